@@ -1,0 +1,122 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/text"
+)
+
+// Source opens a data file. It may be called many times, and at once.
+type Source func() (io.ReadCloser, error)
+
+// Workbook calls row for each row, blank ones too, of a sheet of an xlsx file.
+// An empty sheet name asks for the only sheet that holds data.
+type Workbook func(ctx context.Context, file []byte, sheet string, row func(cells []string) error) error
+
+// Options says what to take from a file, and settles what detection cannot.
+// The spec key of each option is its name in lower case.
+type Options struct {
+	Name      string            // of the file, for messages
+	Columns   []string          // default: all numeric ones
+	Exclude   []string          // left out of the default
+	Where     map[string]string // keeps the rows whose cell equals the text, or the number
+	Missing   string            // "impute" (the default; gaps stay NaN) or "drop"
+	Transform string            // "none" (the default), "center", "standardize" or "rank-normal"
+
+	Delimiter string   // one character, or "tab" or "space"
+	Decimal   string   // "." or ","
+	Encoding  string   // a web or IANA name
+	Sheet     string   // a name, or a number from 1
+	Header    *bool    // whether the first row holds names
+	Skip      *int     // lines above the table
+	NA        []string // further marks of a missing value
+
+	// N, if positive, says that the file is the covariance or correlation
+	// matrix of N rows.
+	N int
+
+	Workbook Workbook // nil: xlsx is refused
+}
+
+// OptionError is an error that is the fault of the option with spec key Key.
+type OptionError struct {
+	Key string
+	Err error
+}
+
+func (e *OptionError) Error() string { return e.Err.Error() }
+func (e *OptionError) Unwrap() error { return e.Err }
+
+func optionErrorf(key, format string, args ...any) error {
+	return &OptionError{Key: key, Err: fmt.Errorf(format, args...)}
+}
+
+const (
+	center      = "center"
+	standardize = "standardize"
+	rankNormal  = "rank-normal"
+	drop        = "drop"
+)
+
+func (o *Options) check() error {
+	if err := errors.Join(
+		oneOf("missing", o.Missing, "impute", drop),
+		oneOf("transform", o.Transform, "none", center, standardize, rankNormal),
+	); err != nil {
+		return err
+	}
+	if o.Decimal != "" && o.Decimal != "." && o.Decimal != "," {
+		return optionErrorf("decimal", `decimal is %q; it must be "." or ","`, o.Decimal)
+	}
+	if o.Delimiter != "" && o.delimiter() == 0 {
+		return optionErrorf("delimiter", `delimiter is %q; it must be one ASCII sign such as "," or ";", or "tab" or "space"`, o.Delimiter)
+	}
+	if o.Encoding != "" {
+		if _, err := text.Lookup(o.Encoding); err != nil {
+			return &OptionError{Key: "encoding", Err: err}
+		}
+	}
+	if o.Skip != nil && *o.Skip < 0 {
+		return optionErrorf("skip", "skip is %d; it must be 0 or more", *o.Skip)
+	}
+	if o.N < 0 || o.N == 1 {
+		return optionErrorf("n", "n is %d; a covariance matrix needs at least 2 rows of data", o.N)
+	}
+	return nil
+}
+
+func oneOf(key, value string, valid ...string) error {
+	if value == "" || slices.Contains(valid, value) {
+		return nil
+	}
+	return optionErrorf(key, "unknown %s = %q; %s", key, value, suggest.Hint(value, valid))
+}
+
+// delimiter returns 0 if the option is unset or invalid.
+func (o *Options) delimiter() byte {
+	switch d := o.Delimiter; {
+	case d == "tab" || d == `\t`:
+		return '\t'
+	case d == "space":
+		return ' '
+	case len(d) == 1 && d[0] < utf8.RuneSelf && d != `"` && d != "\n" && d != "\r":
+		return d[0]
+	}
+	return 0
+}
+
+func (o *Options) scales() bool { return o.Transform == standardize || o.Transform == rankNormal }
+
+// named puts the file's name before an error.
+func (o *Options) named(err error) error {
+	if err == nil || o.Name == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", o.Name, err)
+}
