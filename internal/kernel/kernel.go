@@ -1,55 +1,133 @@
-// Package kernel holds the vector loops of the samplers.
+// Package kernel holds the vector loops of the samplers, each in portable Go
+// and in generated assembly that is chosen when the program starts.
+//
+// The first slice of a call sets the length. Any length works; multiples of 8
+// are fastest. Other slices may be longer, and one that is too short is a bug
+// in the caller and panics. Outputs must not overlap inputs unless the
+// function says so. No kernel allocates or keeps its arguments.
+//
+// On one path, results depend only on the values and lengths passed, never on
+// alignment. Different paths round differently.
 package kernel
 
-// Dot returns Σ x[i]·y[i].
-func Dot(x, y []float64) float64 { return dotPortable(x, y) }
+import "unsafe"
 
-// Axpy adds a·x to dst.
-func Axpy(dst []float64, a float64, x []float64) { axpyPortable(dst, a, x) }
+//go:generate go run ./gen
 
-// AddProduct adds a·x[i]·y[i] to dst[i].
-func AddProduct(dst []float64, a float64, x, y []float64) { addProductPortable(dst, a, x, y) }
+const outOfRange = "kernel: a slice is too short for the sizes given"
 
-// Combine sets dst[i] = a·x[i] + Σ coef[k]·rows[k*stride+i].
-func Combine(dst []float64, a float64, x, coef, rows []float64, stride int) {
-	combinePortable(dst, a, x, coef, rows, stride)
+func first(x []float64) *float64 { return unsafe.SliceData(x) }
+
+func require(ok bool) {
+	if !ok {
+		panic(outOfRange)
+	}
 }
 
-// CombineRows sets dst[i] = Σ coef[k]·matrix[index[k]*stride+i].
-func CombineRows(dst, coef, matrix []float64, index []int, stride int) {
-	combineRowsPortable(dst, coef, matrix, index, stride)
+// Dot returns Σ x[i]·y[i].
+func Dot(x, y []float64) float64 {
+	n := len(x)
+	require(len(y) >= n)
+	switch active {
+	case avx2:
+		return dotAVX2(n, first(x), first(y))
+	default:
+		return dotPortable(x, y)
+	}
+}
+
+// Axpy adds a·x to dst.
+func Axpy(dst []float64, a float64, x []float64) {
+	n := len(dst)
+	require(len(x) >= n)
+	switch active {
+	case avx2:
+		axpyAVX2(n, first(dst), first(x), a)
+	default:
+		axpyPortable(dst, a, x)
+	}
+}
+
+// AddProduct adds a·x[i]·y[i] to dst[i].
+func AddProduct(dst []float64, a float64, x, y []float64) {
+	n := len(dst)
+	require(len(x) >= n && len(y) >= n)
+	switch active {
+	case avx2:
+		addProductAVX2(n, first(dst), first(x), first(y), a)
+	default:
+		addProductPortable(dst, a, x, y)
+	}
 }
 
 // Deflate adds a·v[i]² to s[i] and b·v[i] to r[i].
-func Deflate(s, r, v []float64, a, b float64) { deflatePortable(s, r, v, a, b) }
+func Deflate(s, r, v []float64, a, b float64) {
+	n := len(s)
+	require(len(r) >= n && len(v) >= n)
+	switch active {
+	case avx2:
+		deflateAVX2(n, first(s), first(r), first(v), a, b)
+	default:
+		deflatePortable(s, r, v, a, b)
+	}
+}
 
 // Rotate sets x, y = c·x + s·y, c·y − s·x.
-func Rotate(x, y []float64, c, s float64) { rotatePortable(x, y, c, s) }
+func Rotate(x, y []float64, c, s float64) {
+	n := len(x)
+	require(len(y) >= n)
+	switch active {
+	case avx2:
+		rotateAVX2(n, first(x), first(y), c, s)
+	default:
+		rotatePortable(x, y, c, s)
+	}
+}
 
-// Evidence sets dst[i] = prior[i]·√t·exp(−r[i]²/2t) with t = c·s[i].
-func Evidence(dst, prior, s, r []float64, c float64) { evidencePortable(dst, prior, s, r, c) }
+// Evidence sets, to a relative error of 1e-11,
+//
+//	t = max(c·s[i], 1e-200)
+//	dst[i] = (prior[i]·√t) · exp(max(−r[i]²/(2t), −600))
+//
+// dst may be prior. A prior of 0 or +Inf stays what it is.
+func Evidence(dst, prior, s, r []float64, c float64) {
+	n := len(dst)
+	require(len(prior) >= n && len(s) >= n && len(r) >= n)
+	switch active {
+	case avx2:
+		evidenceAVX2(n, first(dst), first(prior), first(s), first(r), c)
+	default:
+		evidencePortable(dst, prior, s, r, c)
+	}
+}
 
-// Chances turns odds into probabilities.
+// Chances sets, with a = against[i] and l = max(lo[i], floor),
+//
+//	miss[i] = 1 − hi[i]/(hi[i] + a)
+//	mean[i] = q/(q + miss[i]), where q = l/(l + a)
+//
+// a may be 0, or +Inf, which gives miss 1 and mean 0.
 func Chances(miss, mean, against, hi, lo []float64, floor float64) {
-	chancesPortable(miss, mean, against, hi, lo, floor)
+	n := len(miss)
+	require(len(mean) >= n && len(against) >= n && len(hi) >= n && len(lo) >= n)
+	switch active {
+	case avx2:
+		chancesAVX2(n, first(miss), first(mean), first(against), first(hi), first(lo), floor)
+	default:
+		chancesPortable(miss, mean, against, hi, lo, floor)
+	}
 }
 
-// PowerSum returns Σ weight[i]·(1 + lambda·x[i])^power.
+// PowerSum returns Σ weight[i]·(1 + lambda·x[i])^power, for lambda, x ≥ 0 with
+// a finite product and power ≤ 0. The logarithm and exponential leave each
+// power good to 1e-10 relative; one below exp(−708) counts as exp(−708).
 func PowerSum(weight, x []float64, lambda, power float64) float64 {
-	return powerSumPortable(weight, x, lambda, power)
-}
-
-// AddTMul adds AᵀB to C.
-func AddTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	tMulPortable(1, m, n, k, a, lda, b, ldb, c, ldc)
-}
-
-// SubTMul subtracts AᵀB from C.
-func SubTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	tMulPortable(-1, m, n, k, a, lda, b, ldb, c, ldc)
-}
-
-// Transpose writes the transpose of the m×n matrix src to dst.
-func Transpose(m, n int, src []float64, lds int, dst []float64, ldd int) {
-	transposePortable(m, n, src, lds, dst, ldd)
+	n := len(weight)
+	require(len(x) >= n)
+	switch active {
+	case avx2:
+		return powerSumAVX2(n, first(weight), first(x), lambda, power)
+	default:
+		return powerSumPortable(weight, x, lambda, power)
+	}
 }

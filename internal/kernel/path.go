@@ -3,7 +3,10 @@ package kernel
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"strings"
+
+	"golang.org/x/sys/cpu"
 )
 
 // A path is one implementation of all the kernels.
@@ -36,7 +39,12 @@ func (p path) String() string {
 }
 
 func (p path) available() bool {
-	return p == portable
+	switch p {
+	case avx2:
+		return runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	default:
+		return p == portable
+	}
 }
 
 func choose(forced string) (path, error) {

@@ -3,8 +3,9 @@ package kernel
 import "math"
 
 const (
-	minVariance = 1e-200 // keeps Evidence from dividing by zero
-	minExponent = -600   // keeps exponentials clear of subnormal numbers
+	minVariance    = 1e-200 // keeps Evidence from dividing by zero
+	minLogEvidence = -600   // keeps an infinite prior from meeting a zero
+	minLogPower    = -708   // the last exponent with a normal result
 )
 
 func dotPortable(x, y []float64) float64 {
@@ -94,7 +95,7 @@ func evidencePortable(dst, prior, s, r []float64, c float64) {
 	prior, s, r = prior[:len(dst)], s[:len(dst)], r[:len(dst)]
 	for i := range dst {
 		t := max(c*s[i], minVariance)
-		dst[i] = (prior[i] * math.Sqrt(t)) * math.Exp(max(-r[i]*r[i]/(2*t), minExponent))
+		dst[i] = (prior[i] * math.Sqrt(t)) * math.Exp(max(-r[i]*r[i]/(2*t), minLogEvidence))
 	}
 }
 
@@ -113,12 +114,16 @@ func powerSumPortable(weight, x []float64, lambda, power float64) float64 {
 	x = x[:len(weight)]
 	sum := 0.0
 	for i, w := range weight {
-		sum += w * math.Exp(power*math.Log(1+lambda*x[i]))
+		sum += w * math.Exp(max(power*math.Log(1+lambda*x[i]), minLogPower))
 	}
 	return sum
 }
 
-func tMulPortable(sign float64, m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+func tMulPortable(subtract bool, m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	sign := 1.0
+	if subtract {
+		sign = -1
+	}
 	for i := range m {
 		addRows(c[i*ldc:][:n], sign, k, a[i:], lda, b, ldb)
 	}

@@ -1,0 +1,98 @@
+package kernel
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// A product is cut so that a block of B, depth × width, stays in the L2 cache.
+const (
+	productDepth = 64
+	productWidth = 384
+)
+
+// holds reports whether x has room for rows ≥ 1 rows of the given width.
+func holds(x []float64, rows, width, stride int) bool {
+	overflow, last := bits.Mul(uint(rows-1), uint(stride))
+	return overflow == 0 && width <= len(x) && last <= uint(len(x)-width)
+}
+
+// Combine sets dst[i] = a·x[i] + Σ coef[k]·rows[k*stride+i]. dst may be x.
+func Combine(dst []float64, a float64, x, coef, rows []float64, stride int) {
+	n, k := len(dst), len(coef)
+	if n == 0 {
+		return
+	}
+	require(len(x) >= n && (k == 0 || holds(rows, k, n, stride)))
+	switch active {
+	case avx2:
+		combineAVX2(n, k, stride, first(dst), first(x), first(coef), first(rows), a)
+	default:
+		combinePortable(dst, a, x, coef, rows, stride)
+	}
+}
+
+// CombineRows sets dst[i] = Σ coef[k]·matrix[index[k]*stride+i].
+func CombineRows(dst, coef, matrix []float64, index []int, stride int) {
+	n, k := len(dst), len(coef)
+	if n == 0 {
+		return
+	}
+	limit := len(matrix) - n
+	require(len(index) >= k && (k == 0 || limit >= 0))
+	switch active {
+	case avx2:
+		require(combineRowsAVX2(n, k, stride, limit, first(dst), first(coef), first(matrix), unsafe.SliceData(index)))
+	default:
+		combineRowsPortable(dst, coef, matrix[:len(matrix):len(matrix)], index, stride)
+	}
+}
+
+// AddTMul adds AᵀB to the m×n matrix C, where A is k×m and B is k×n, all
+// row-major. A cell gets the same bits however C is split into blocks.
+func AddTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	tMul(false, m, n, k, a, lda, b, ldb, c, ldc)
+}
+
+// SubTMul is AddTMul with AᵀB subtracted.
+func SubTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	tMul(true, m, n, k, a, lda, b, ldb, c, ldc)
+}
+
+func tMul(subtract bool, m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	require(m|n|k >= 0)
+	if m == 0 || n == 0 || k == 0 {
+		return
+	}
+	require(holds(a, k, m, lda) && holds(b, k, n, ldb) && holds(c, m, n, ldc))
+	for l := 0; l < k; l += productDepth {
+		depth := min(productDepth, k-l)
+		for j := 0; j < n; j += productWidth {
+			width := min(productWidth, n-j)
+			switch {
+			case active == avx2 && subtract:
+				subTMulAVX2(m, width, depth, &a[l*lda], lda, &b[l*ldb+j], ldb, &c[j], ldc)
+			case active == avx2:
+				addTMulAVX2(m, width, depth, &a[l*lda], lda, &b[l*ldb+j], ldb, &c[j], ldc)
+			default:
+				tMulPortable(subtract, m, width, depth, a[l*lda:], lda, b[l*ldb+j:], ldb, c[j:], ldc)
+			}
+		}
+	}
+}
+
+// Transpose writes the transpose of the m×n matrix src to dst. It does no
+// cache blocking, so one of m and n should be small.
+func Transpose(m, n int, src []float64, lds int, dst []float64, ldd int) {
+	require(m|n >= 0)
+	if m == 0 || n == 0 {
+		return
+	}
+	require(holds(src, m, n, lds) && holds(dst, n, m, ldd))
+	switch active {
+	case avx2:
+		transposeAVX2(m, n, first(src), lds, first(dst), ldd)
+	default:
+		transposePortable(m, n, src, lds, dst, ldd)
+	}
+}
