@@ -70,6 +70,9 @@ func TestIntegrationAgreesWithPosterior(t *testing.T) {
 		fields := strings.Fields(line)
 		for k, got := range figures(summaries[i]) {
 			want := number(t, fields[k])
+			if k == len(fields)-1 && want > 1e12 {
+				want = math.Inf(1) // R-hat of stuck chains: R divides by the rounding error of a zero variance
+			}
 			near := !math.IsInf(want, 0) && math.Abs(got-want) <= 1e-9*max(1, math.Abs(want))
 			if same := got == want || math.IsNaN(got) && math.IsNaN(want); !same && !near {
 				t.Errorf("%s:\ngot  %v\nwant %s", names[i], figures(summaries[i]), line)
