@@ -1,0 +1,128 @@
+// Bench measures the engine beside other samplers, on the same data and the same machine.
+//
+// Usage, from anywhere in the repository:
+//
+//	go run ./bench [flags] [case...]
+//
+// With no case named it runs them all, which takes a long time; -h lists them. The network cases need R
+// with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, libopenblas0-pthread).
+//
+// To add a case, write its function in a new file and enter it in [benchmarks].
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/signal"
+	"slices"
+)
+
+// A benchmark is one case. Its function measures the sides that the options ask for and prints the result.
+type benchmark struct {
+	name, about string
+	run         func(context.Context, *workbench) error
+}
+
+func benchmarks() []benchmark {
+	return []benchmark{
+		{"bfi25", "25 personality items, complete rows, beside BDgraph", bfi25().compare},
+		{"gene50", "50 genes of 60 people, beside BDgraph", genes(50, 8000, 10000, 1000).compare},
+		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
+	}
+}
+
+type options struct {
+	runs  int
+	only  string
+	scale float64
+}
+
+func (o options) wantOurs() bool { return o.only != "peer" }
+func (o options) wantPeer() bool { return o.only != "ours" }
+
+// length scales the number of iterations of a run, leaving enough for a warm-up.
+func (o options) length(n int) int { return max(10, int(float64(n)*o.scale)) }
+
+func main() {
+	opts, cases, err := parseArgs(os.Args[1:], os.Stderr)
+	if errors.Is(err, flag.ErrHelp) {
+		return
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(2)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err = runAll(ctx, opts, cases, os.Stdout, os.Stderr)
+	interrupted := ctx.Err() != nil
+	stop()
+	if interrupted {
+		os.Exit(130)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
+	all := benchmarks()
+	var o options
+	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.IntVar(&o.runs, "runs", 4, "independent runs of the peer; the engine gets twice as many")
+	flags.StringVar(&o.only, "only", "", "measure one `side`: ours or peer")
+	flags.Float64Var(&o.scale, "scale", 1, "multiply every run's length, for a quick trial")
+	err := flags.Parse(args)
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		fmt.Fprintln(help, "Usage: go run ./bench [flags] [case...]\n\nCases:")
+		for _, b := range all {
+			fmt.Fprintf(help, "  %-10s %s\n", b.name, b.about)
+		}
+		fmt.Fprintln(help, "\nFlags:")
+		flags.SetOutput(help)
+		flags.PrintDefaults()
+		return o, nil, err
+	case err != nil:
+		return o, nil, fmt.Errorf("%w; -h lists the flags", err)
+	case o.runs < 2:
+		return o, nil, errors.New("-runs must be 2 or more: the variance is taken between runs")
+	case o.only != "" && o.only != "ours" && o.only != "peer":
+		return o, nil, fmt.Errorf("-only must be ours or peer, not %q", o.only)
+	case !(o.scale > 0) || math.IsInf(o.scale, 0):
+		return o, nil, errors.New("-scale must be a positive number")
+	case flags.NArg() == 0:
+		return o, all, nil
+	}
+	var chosen []benchmark
+	for _, name := range flags.Args() {
+		i := slices.IndexFunc(all, func(b benchmark) bool { return b.name == name })
+		if i < 0 {
+			return o, nil, fmt.Errorf("no case is called %q; -h lists them, and flags go before them", name)
+		}
+		chosen = append(chosen, all[i])
+	}
+	return o, chosen, nil
+}
+
+func runAll(ctx context.Context, opts options, cases []benchmark, out, progress io.Writer) (err error) {
+	w, err := newWorkbench(ctx, opts, out, progress)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, w.close()) }()
+	w.describe(ctx)
+	for _, b := range cases {
+		fmt.Fprintf(out, "\n%s: %s\n", b.name, b.about)
+		if err := b.run(ctx, w); err != nil {
+			return fmt.Errorf("%s: %w", b.name, err)
+		}
+	}
+	return nil
+}
