@@ -36,6 +36,12 @@ func powerSumAVX2(n int, weight, x *float64, lambda, power float64) float64
 func addTMulAVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
 
 //go:noescape
+func addRank2AVX2(m, n int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
+func addRank4AVX2(m, n int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
+
+//go:noescape
 func subTMulAVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int)
 
 //go:noescape

@@ -48,6 +48,14 @@ func addTMulAVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float
 	panic("unreachable")
 }
 
+func addRank2AVX2(m, n int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int) {
+	panic("unreachable")
+}
+
+func addRank4AVX2(m, n int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int) {
+	panic("unreachable")
+}
+
 func subTMulAVX2(m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int) {
 	panic("unreachable")
 }

@@ -4,7 +4,7 @@
 // The first slice of a call sets the length. Any length works; multiples of 8
 // are fastest. Other slices may be longer, and one that is too short is a bug
 // in the caller and panics. Outputs must not overlap inputs unless the
-// function says so. No kernel allocates or keeps its arguments.
+// function says so. No kernel allocates on the heap or keeps its arguments.
 //
 // On one path, results depend only on the values and lengths passed, never on
 // alignment. Different paths round differently.

@@ -72,7 +72,10 @@ func (c *trial) run(kernel func(), n int, naive func(i int)) {
 }
 
 func (c *trial) product(n int, sign float64, kernel func(int, int, int, []float64, int, []float64, int, []float64, int)) {
-	m, k := c.rng.IntN(14), c.rng.IntN(productDepth+9)
+	m, k := c.rng.IntN(14), []int{2, 4, c.rng.IntN(8), c.rng.IntN(productDepth + 9)}[c.rng.IntN(4)]
+	if n > packedStride && c.rng.IntN(2) == 0 {
+		m, k = m+96, k+productDepth // large enough to be packed
+	}
 	a, lda := c.matrix(k, m)
 	b, ldb := c.matrix(k, n)
 	sum, ldc := c.matrix(m, n)
@@ -234,13 +237,13 @@ func TestExpAndLogOverTheirRange(t *testing.T) {
 
 func TestProductIgnoresRowBlocks(t *testing.T) {
 	eachPath(t, func(t *testing.T) {
-		const m, n = 23, 31
+		const m, n = 101, packedStride + 7
 		c := trial{rng: rand.New(rand.NewPCG(1, 2))}
 		for _, k := range []int{1, 2, 4, 7, 2*productDepth + 3} {
 			a, b, start := c.normal(k*m), c.normal(k*n), c.normal(m*n)
 			whole := slices.Clone(start)
 			AddTMul(m, n, k, a, m, b, n, whole, n)
-			for rows := 1; rows < m; rows++ {
+			for _, rows := range []int{1, 2, 3, 5, 50, 97} {
 				parts := slices.Clone(start)
 				for i := 0; i < m; i += rows {
 					AddTMul(min(rows, m-i), n, k, a[i:], m, b, n, parts[i*n:], n)

@@ -5,12 +5,6 @@ import (
 	"unsafe"
 )
 
-// A product is cut so that a block of B, depth × width, stays in the L2 cache.
-const (
-	productDepth = 64
-	productWidth = 384
-)
-
 // holds reports whether x has room for rows ≥ 1 rows of the given width.
 func holds(x []float64, rows, width, stride int) bool {
 	overflow, last := bits.Mul(uint(rows-1), uint(stride))
@@ -45,39 +39,6 @@ func CombineRows(dst, coef, matrix []float64, index []int, stride int) {
 		require(combineRowsAVX2(n, k, stride, limit, first(dst), first(coef), first(matrix), unsafe.SliceData(index)))
 	default:
 		combineRowsPortable(dst, coef, matrix[:len(matrix):len(matrix)], index, stride)
-	}
-}
-
-// AddTMul adds AᵀB to the m×n matrix C, where A is k×m and B is k×n, all
-// row-major. A cell gets the same bits however C is split into blocks.
-func AddTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	tMul(false, m, n, k, a, lda, b, ldb, c, ldc)
-}
-
-// SubTMul is AddTMul with AᵀB subtracted.
-func SubTMul(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	tMul(true, m, n, k, a, lda, b, ldb, c, ldc)
-}
-
-func tMul(subtract bool, m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
-	require(m|n|k >= 0)
-	if m == 0 || n == 0 || k == 0 {
-		return
-	}
-	require(holds(a, k, m, lda) && holds(b, k, n, ldb) && holds(c, m, n, ldc))
-	for l := 0; l < k; l += productDepth {
-		depth := min(productDepth, k-l)
-		for j := 0; j < n; j += productWidth {
-			width := min(productWidth, n-j)
-			switch {
-			case active == avx2 && subtract:
-				subTMulAVX2(m, width, depth, &a[l*lda], lda, &b[l*ldb+j], ldb, &c[j], ldc)
-			case active == avx2:
-				addTMulAVX2(m, width, depth, &a[l*lda], lda, &b[l*ldb+j], ldb, &c[j], ldc)
-			default:
-				tMulPortable(subtract, m, width, depth, a[l*lda:], lda, b[l*ldb+j:], ldb, c[j:], ldc)
-			}
-		}
 	}
 }
 

@@ -14,6 +14,9 @@ const group = 4
 // the strict lower triangle undefined. It reports false, with the matrix
 // spoiled, if A is not finite and positive definite.
 func Cholesky(a []float64, n, stride int) bool {
+	if n <= smallFactor {
+		return choleskySmall(a, n, stride)
+	}
 	for start := 0; start < n; start += panel {
 		rows := min(panel, n-start)
 		top := a[start*stride+start:]
@@ -42,7 +45,7 @@ func factorPanel(a []float64, rows, n, stride int) bool {
 				coef[k] = top[k*stride+i]
 				pivot -= coef[k] * coef[k]
 			}
-			if !(pivot > 0 && pivot <= math.MaxFloat64) {
+			if !validPivot(pivot) {
 				return false
 			}
 			root := math.Sqrt(pivot)
@@ -83,7 +86,7 @@ func SolveT(u []float64, n, stride int, x []float64) {
 			for k := start; k < i; k++ {
 				v -= u[k*stride+i] * x[k]
 			}
-			v /= u[i*stride+i]
+			v *= 1 / u[i*stride+i] // the division need not wait for v
 			x[i], coef[i-start] = v, -v
 		}
 		if end < n {
@@ -108,7 +111,7 @@ func Solve(u []float64, n, stride int, x []float64) {
 			for j := end - 1; j > i; j-- {
 				v -= row[j] * x[j]
 			}
-			x[i] = v / row[i]
+			x[i] = v * (1 / row[i])
 		}
 	}
 }

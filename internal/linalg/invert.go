@@ -17,6 +17,10 @@ func Invert(a []float64, n, stride int, work []float64) (logDet float64, ok bool
 		return 0, false
 	}
 	logDet = LogDet(a, n, stride)
+	if n <= smallInverse {
+		inverseFromFactorSmall(a, n, stride)
+		return logDet, true
+	}
 	lower, ld := work[:InverseWork(n)], workStride(n)
 	invertFactor(a, n, stride, lower, ld)
 

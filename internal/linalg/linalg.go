@@ -42,7 +42,9 @@ func updateUpper(subtract bool, n, k int, a []float64, lda int, b []float64, ldb
 	}
 	for start := 0; start < n; start += band {
 		end := min(start+band, n)
-		update(0, start, start, end-start)
+		if start > 0 {
+			update(0, start, start, end-start)
+		}
 		for i := start; i < end; i += strip {
 			update(i, i, min(strip, end-i), end-i)
 		}

@@ -164,7 +164,7 @@ func TestNoAllocation(t *testing.T) {
 }
 
 func BenchmarkMatrix(b *testing.B) {
-	for _, n := range []int{4, 8, 15, 30, 100, 1000} {
+	for _, n := range []int{4, 8, 12, 16, 22, 30, 100, 1000} {
 		rng, stride := rand.New(rand.NewPCG(5, 6)), Pad(n)
 		s := store(positiveDefinite(rng, n), stride)
 		Mirror(s, n, stride)

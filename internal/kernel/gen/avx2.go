@@ -55,7 +55,7 @@ func (m *avx2) jump(l label) { m.put("JMP", l.String()) }
 
 func (m *avx2) jumpIf(r reg, c condition, value int, l label) {
 	m.put("CMPQ", gp(r), imm(value))
-	m.put([]string{equal: "JEQ", atLeast: "JGE"}[c], l.String())
+	m.put([]string{equal: "JEQ", less: "JLT", atLeast: "JGE"}[c], l.String())
 }
 
 func (m *avx2) jumpIfAbove(r, limit reg, l label) {
@@ -127,6 +127,10 @@ func (m *avx2) load(dst vec, src mem) {
 func (m *avx2) store(dst mem, src vec) {
 	name, register := mover(src, dst.lanes)
 	m.put(name, register, address(dst))
+}
+
+func (m *avx2) prefetch(base reg, offset int) {
+	m.put("PREFETCHT0", address(mem{base: base, offset: offset}))
 }
 
 func (m *avx2) op(o vectorOp, dst, x, y vec) {

@@ -4,6 +4,7 @@ package main
 // comments of the exported functions of package kernel.
 func kernels() []kernel {
 	const product = "m, n, k int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int"
+	const shallow = "m, n int, a *float64, lda int, b *float64, ldb int, c *float64, ldc int"
 	return []kernel{
 		{"dot", "n int, x, y *float64", "float64", dot},
 		{"axpy", "n int, dst, x *float64, a float64", "", axpy},
@@ -16,6 +17,8 @@ func kernels() []kernel {
 		{"chances", "n int, miss, mean, against, hi, lo *float64, floor float64", "", chances},
 		{"powerSum", "n int, weight, x *float64, lambda, power float64", "float64", powerSum},
 		{"addTMul", product, "", func(b *builder) { tMul(b, b.mulAdd) }},
+		{"addRank2", shallow, "", func(b *builder) { addRank(b, 2) }},
+		{"addRank4", shallow, "", func(b *builder) { addRank(b, 4) }},
 		{"subTMul", product, "", func(b *builder) { tMul(b, b.mulSub) }},
 		{"transpose", "m, n int, src *float64, lds int, dst *float64, ldd int", "", transpose},
 	}

@@ -32,6 +32,7 @@ type condition int
 
 const (
 	equal condition = iota
+	less
 	atLeast
 )
 
@@ -69,6 +70,7 @@ type machine interface {
 	broadcast(dst vec, base reg, offset int)
 	load(dst vec, src mem) // clears the other lanes
 	store(dst mem, src vec)
+	prefetch(base reg, offset int) // never faults
 
 	op(o vectorOp, dst, x, y vec)
 	sqrt(dst, x vec)

@@ -2,7 +2,7 @@
 //
 // Each kernel is described once, over the machine interface. A new instruction
 // set needs a machine, a line in targets, and in package kernel a case in
-// path.available and in each exported function.
+// path.available and in each switch on the active path.
 package main
 
 import (

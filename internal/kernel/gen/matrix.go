@@ -68,6 +68,9 @@ func tMul(b *builder, update func(acc, x, y vec)) {
 		b.sweep(widths, []reg{bTile, cTile}, func(k block) {
 			sums := make([][]vec, rows)
 			b.eachRow(cTile, ldc, rows, func(i int, row reg) { sums[i] = b.loadBlock(k, row) })
+			if rows == height && k.count > 1 {
+				b.prefetchBelow(k, cTile, ldc, rows)
+			}
 			b.scope(func() {
 				aRow, bRow := b.copyOf(a), b.copyOf(bTile)
 				b.repeat("k", func() {
@@ -89,6 +92,68 @@ func tMul(b *builder, update func(acc, x, y vec)) {
 			b.addInt(c, ldc)
 		}
 	})
+}
+
+// addRank is tMul, to the bit, for a k so small that a strip of A stays in
+// registers while the rows of C stream past.
+func addRank(b *builder, depth int) {
+	var heights []int
+	for h := min(4, (b.vecs-1)/(depth+1)); h > 0; h-- {
+		heights = append(heights, h)
+	}
+	a, c, ldc := b.arg("a"), b.arg("c"), b.stride("ldc")
+	b.split("m", heights, func(rows int) {
+		x := b.newVecs(depth * rows)
+		free := b.freeRegs
+		b.eachRow(a, b.stride("lda"), depth, func(l int, row reg) {
+			for i := range rows {
+				b.broadcast(x[l*rows+i], row, i)
+			}
+		})
+		b.freeRegs = free
+		b.addConst(a, 8*rows)
+
+		bRows, cRows := []reg{b.arg("b")}, []reg(nil)
+		for l := 1; l < depth; l++ {
+			bRows = append(bRows, b.arg("ldb"))
+			b.addFloats(bRows[l], bRows[l-1], bRows[l])
+		}
+		for range rows {
+			cRows = append(cRows, b.copyOf(c))
+			b.addInt(c, ldc)
+		}
+		sums, y := b.newVecs(rows), b.newVec()
+		b.sweep([]int{4, 2, 1}, append(bRows, cRows...), func(k block) {
+			for j := range k.count {
+				for i, sum := range sums {
+					b.load(sum, k.at(cRows[i], j))
+				}
+				for l, row := range bRows {
+					b.load(y, k.at(row, j))
+					for i, sum := range sums {
+						b.mulAdd(sum, x[l*rows+i], y)
+					}
+				}
+				for i, sum := range sums {
+					b.store(k.at(cRows[i], j), sum)
+				}
+			}
+		})
+	})
+}
+
+// prefetchBelow asks for the tile of C under this one, unless k is so small
+// that the loads and stores are the bottleneck.
+func (b *builder) prefetchBelow(k block, tile, stride reg, rows int) {
+	const minDepth, cacheLine = 8, 8
+	skip := b.newLabel()
+	b.scope(func() { b.jumpIf(b.arg("k"), less, minDepth, skip) })
+	b.eachRow(tile, stride, 2*rows, func(i int, row reg) {
+		for offset := 0; i >= rows && offset < k.count*k.lanes; offset += cacheLine {
+			b.prefetch(row, offset)
+		}
+	})
+	b.mark(skip)
 }
 
 // eachRow calls body with the address of each row. The vector registers that
