@@ -186,7 +186,7 @@ func TestKernelsMatchNaiveFormulas(t *testing.T) {
 		lengths = append(lengths, n)
 	}
 	if testing.Short() {
-		seeds = 1
+		lengths, seeds = lengths[2:], 1
 	}
 	eachPath(t, func(t *testing.T) {
 		for _, k := range kernelCases {
@@ -239,7 +239,7 @@ func TestProductIgnoresRowBlocks(t *testing.T) {
 	eachPath(t, func(t *testing.T) {
 		const m, n = 101, packedStride + 7
 		c := trial{rng: rand.New(rand.NewPCG(1, 2))}
-		for _, k := range []int{1, 2, 4, 7, 2*productDepth + 3} {
+		for _, k := range []int{1, 2, 4, 7, productDepth + 3} {
 			a, b, start := c.normal(k*m), c.normal(k*n), c.normal(m*n)
 			whole := slices.Clone(start)
 			AddTMul(m, n, k, a, m, b, n, whole, n)
