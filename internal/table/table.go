@@ -1,22 +1,23 @@
-// Package table is the one place that reads data files.
+// Package table is the one place that reads data files. It detects their
+// format, chooses the numeric columns, and gives their values or moments.
+//
+// A file is unpacked and decoded (input.go), cut into records (split.go) in the
+// dialect and layout that its first lines show (dialect.go, layout.go), and
+// then walked row by row as often as needed (grid.go).
 package table
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
-	"math"
+	"fmt"
 	"slices"
-	"strconv"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 )
 
-// MaxLevels is the most distinct values that a Column counts exactly.
-const MaxLevels = 32
-
-// Column describes the kept cells of a column, before the transform.
+// Column describes the kept cells of a column, before the transform. Of a
+// covariance matrix only Name and SD are known, and Levels is MaxLevels+1.
 type Column struct {
 	Name               string
 	Missing            int
@@ -25,83 +26,38 @@ type Column struct {
 	Min, Max, Mean, SD float64
 }
 
-// Table is the numeric part of a data file.
+// Table is the numeric part of a data file. Its methods are safe for concurrent
+// use; its fields, and the matrices that it returns, are read-only.
 type Table struct {
 	Columns []Column
 	Rows    int
-	Missing int // cells
-	Notices []string
-	SHA256  string
-	values  *mat.Dense
+	Missing int      // cells
+	Notices []string // what was left out or assumed
+	SHA256  string   // of the file's bytes, or of the numbers for FromMatrix
+
+	opt       Options
+	heldCells int
+	grid      grid     // nil for a covariance matrix
+	header    []string // of every column in the file
+	index     map[string]int
+	unnamed   []bool
+	columns   []int // the position in the file of each of Columns
+	where     []condition
+	complete  []int      // a row with a gap in any of these columns is dropped
+	raw       *mat.Dense // nil for a big table
+
+	valuesMu sync.Mutex
+	values   *mat.Dense
+
+	momentsMu sync.Mutex
+	mean      []float64
+	scatter   *mat.SymDense
 }
 
-var errUnsupported = errors.New("table: not supported yet")
-
-// Read reads a data file.
-func Read(ctx context.Context, src Source, opt Options) (*Table, error) {
-	m, names, err := ReadMatrix(ctx, src, opt)
-	if err != nil {
-		return nil, err
-	}
-	return FromMatrix(ctx, m, names, opt)
-}
-
-// ReadMatrix reads a complete numeric matrix.
-func ReadMatrix(_ context.Context, src Source, opt Options) (m *mat.Dense, names []string, err error) {
-	f, err := src()
-	if err != nil {
-		return nil, nil, err
-	}
-	defer f.Close()
-	rows, err := csv.NewReader(f).ReadAll()
-	if err != nil || len(rows) < 2 {
-		return nil, nil, opt.named(errUnsupported)
-	}
-	m = mat.NewDense(len(rows)-1, len(rows[0]), nil)
-	for i, row := range rows[1:] {
-		for j, s := range row {
-			x, err := strconv.ParseFloat(s, 64)
-			if err != nil {
-				x = math.NaN()
-			}
-			m.Set(i, j, x)
-		}
-	}
-	return m, rows[0], nil
-}
-
-// FromMatrix copies a matrix in which NaN is missing.
-func FromMatrix(_ context.Context, m mat.Matrix, names []string, opt Options) (*Table, error) {
-	if err := opt.check(); err != nil {
-		return nil, err
-	}
-	n, p := m.Dims()
-	t := &Table{Rows: n}
-	var data []float64
-	for j := range p {
-		name := strconv.Itoa(j + 1)
-		if names != nil {
-			name = names[j]
-		}
-		x := mat.Col(nil, j, m)
-		seen := slices.DeleteFunc(slices.Clone(x), math.IsNaN)
-		if len(seen) == 0 || (opt.Columns != nil && !slices.Contains(opt.Columns, name)) {
-			continue
-		}
-		c := Column{Name: name, Missing: n - len(seen), Min: slices.Min(seen), Max: slices.Max(seen)}
-		c.Mean, c.SD = stat.MeanStdDev(seen, nil)
-		for i := range x {
-			if opt.scales() {
-				x[i] = (x[i] - c.Mean) / c.SD
-			} else if opt.Transform == center {
-				x[i] -= c.Mean
-			}
-		}
-		t.Columns, t.Missing, data = append(t.Columns, c), t.Missing+c.Missing, append(data, x...)
-	}
-	t.values = mat.DenseCopyOf(mat.NewDense(len(t.Columns), n, data).T())
-	return t, nil
-}
+var (
+	errChanged = errors.New("the file has changed since it was first read")
+	errNoRows  = errors.New("a covariance or correlation matrix (n is set) has no rows of data, which this model needs")
+)
 
 // Names returns the names of the columns.
 func (t *Table) Names() []string {
@@ -112,24 +68,137 @@ func (t *Table) Names() []string {
 	return names
 }
 
-// Values returns the transformed data.
-func (t *Table) Values(context.Context) (*mat.Dense, error) { return t.values, nil }
-
-// Moments returns the means and the centred cross-product.
-func (t *Table) Moments(context.Context) (mean []float64, scatter *mat.SymDense, err error) {
-	for j := range t.Columns {
-		mean = append(mean, stat.Mean(mat.Col(nil, j, t.values), nil))
+// walkKept reads the kept rows again, and checks that the file is the same.
+func (t *Table) walkKept(ctx context.Context, fn func(*row) error) error {
+	if t.grid == nil {
+		return errNoRows
 	}
-	scatter = new(mat.SymDense)
-	stat.CovarianceMatrix(scatter, t.values, nil)
-	scatter.ScaleSym(float64(t.Rows-1), scatter)
-	return mean, scatter, nil
+	n := 0
+	st, err := t.grid.walk(ctx, func(r *row) error {
+		if !t.matches(r) {
+			return nil
+		}
+		for _, j := range t.complete {
+			if _, k := r.value(j); k == gap {
+				return nil
+			}
+		}
+		if n++; t.Rows > 0 && n > t.Rows {
+			return errChanged
+		}
+		return fn(r)
+	})
+	if err == nil && st.sha256 != t.SHA256 {
+		return errChanged
+	}
+	return err
 }
 
-// Factor codes a column.
-func (t *Table) Factor(_ context.Context, name string) (codes []int, levels []string, err error) {
-	return nil, nil, errUnsupported
+func (t *Table) appendRow(dst []float64, r *row) []float64 {
+	for _, j := range t.columns {
+		x, _ := r.value(j)
+		dst = append(dst, x)
+	}
+	return dst
 }
 
-// FileRows returns each kept row's number in the file.
-func (t *Table) FileRows(context.Context) ([]int, error) { return nil, errUnsupported }
+// Values returns the transformed data, with NaN for gaps. A big table is read
+// again by the first call, and held from then on.
+func (t *Table) Values(ctx context.Context) (*mat.Dense, error) {
+	m, err := t.loadValues(ctx)
+	return m, t.opt.named(err)
+}
+
+func (t *Table) loadValues(ctx context.Context) (*mat.Dense, error) {
+	t.valuesMu.Lock()
+	defer t.valuesMu.Unlock()
+	m, p := t.raw, len(t.Columns)
+	switch {
+	case t.values != nil:
+		return t.values, nil
+	case t.grid == nil:
+		return nil, errNoRows
+	case m == nil && t.Rows > maxCells/p:
+		return nil, fmt.Errorf("this model holds every cell in memory, and %d rows × %d columns is past the limit of %d cells; use fewer, or complete Gaussian data without ranks, which stream", t.Rows, p, maxCells)
+	case m == nil:
+		data := make([]float64, 0, t.Rows*p)
+		if err := t.walkKept(ctx, func(r *row) error { data = t.appendRow(data, r); return nil }); err != nil {
+			return nil, err
+		}
+		m = mat.NewDense(t.Rows, p, data)
+	case t.opt.scales() || t.opt.Transform == center:
+		m = mat.DenseCopyOf(m)
+	}
+	if err := t.transformValues(ctx, m); err != nil {
+		return nil, err
+	}
+	t.values = m
+	return m, nil
+}
+
+// Moments returns the means of the transformed data and their centred
+// cross-product, of which both triangles are filled. Gaps are an error.
+func (t *Table) Moments(ctx context.Context) (mean []float64, scatter *mat.SymDense, err error) {
+	t.momentsMu.Lock()
+	defer t.momentsMu.Unlock()
+	if j := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Missing > 0 }); j >= 0 {
+		return nil, nil, t.opt.named(optionErrorf("missing", `column %q has %s, and this model needs complete data; set missing = "drop"`, t.Columns[j].Name, plural(t.Columns[j].Missing, "missing value")))
+	}
+	if t.scatter == nil {
+		sums, err := t.accumulate(ctx)
+		if err != nil {
+			return nil, nil, t.opt.named(err)
+		}
+		t.mean, t.scatter = sums.result(nil)
+		t.transformMoments(t.mean, t.scatter)
+	}
+	return slices.Clone(t.mean), t.scatter, nil
+}
+
+func (t *Table) accumulate(ctx context.Context) (*moments, error) {
+	m, p := t.raw, len(t.Columns)
+	if t.opt.Transform == rankNormal {
+		var err error
+		if m, err = t.loadValues(ctx); err != nil {
+			return nil, err
+		}
+	}
+	sums := newMoments(p)
+	if m != nil {
+		for block := range slices.Chunk(m.RawMatrix().Data, blockRows*p) {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			sums.add(block)
+		}
+		return sums, nil
+	}
+	var block []float64
+	err := t.walkKept(ctx, func(r *row) error {
+		if block = t.appendRow(block, r); len(block) == blockRows*p {
+			sums.add(block)
+			block = block[:0]
+		}
+		return nil
+	})
+	sums.add(block)
+	return sums, err
+}
+
+// FileRows returns each kept row's number among the file's data rows, from 1.
+func (t *Table) FileRows(ctx context.Context) ([]int, error) {
+	if t.grid == nil {
+		return nil, t.opt.named(errNoRows)
+	}
+	rows := make([]int, 0, t.Rows)
+	if len(t.where)+len(t.complete) == 0 {
+		for i := range t.Rows {
+			rows = append(rows, i+1)
+		}
+		return rows, nil
+	}
+	if err := t.walkKept(ctx, func(r *row) error { rows = append(rows, r.index); return nil }); err != nil {
+		return nil, t.opt.named(err)
+	}
+	return rows, nil
+}

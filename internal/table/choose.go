@@ -1,0 +1,187 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/wishbone/wishbone/internal/suggest"
+)
+
+// find returns the position in the file of a named column.
+func (t *Table) find(name string) (int, error) {
+	if j, ok := t.index[cleanName([]byte(name))]; ok {
+		return j, nil
+	}
+	return 0, fmt.Errorf("there is no column %q; %s", name, suggest.Hint(name, t.header))
+}
+
+// candidates returns the columns that the options ask for.
+func (t *Table) candidates() ([]int, error) {
+	var columns []int
+	taken := make([]bool, len(t.header))
+	for _, name := range t.opt.Columns {
+		j, err := t.find(name)
+		if err != nil {
+			return nil, &OptionError{Key: "columns", Err: err}
+		}
+		if taken[j] {
+			return nil, optionErrorf("columns", "columns names %q twice", name)
+		}
+		taken[j], columns = true, append(columns, j)
+	}
+	for _, name := range t.opt.Exclude {
+		j, err := t.find(name)
+		if err != nil {
+			return nil, &OptionError{Key: "exclude", Err: err}
+		}
+		taken[j] = true
+	}
+	for _, c := range t.where {
+		taken[c.column] = true
+	}
+	for j := range t.header {
+		if len(t.opt.Columns) == 0 && !taken[j] {
+			columns = append(columns, j)
+		}
+	}
+	switch {
+	case len(columns) == 0:
+		return nil, errors.New("exclude and where leave no columns")
+	case len(columns) > maxVariables:
+		return nil, fmt.Errorf("there are %d columns, and the limit is %d; choose some with columns, or check that variables are in columns and observations in rows", len(columns), maxVariables)
+	}
+	return columns, nil
+}
+
+// watchIdentifiers makes room to see if columns named like identifiers have
+// distinct values. All of them share a fixed budget.
+func (t *Table) watchIdentifiers(profiles []profile) {
+	var watched []*profile
+	for k := range profiles {
+		if namesIdentifier(t.header[profiles[k].column]) {
+			watched = append(watched, &profiles[k])
+		}
+	}
+	for _, p := range watched {
+		p.ids = make([]float64, 0, (1<<18)/len(watched))
+	}
+}
+
+func namesIdentifier(name string) bool {
+	lower := strings.ToLower(name)
+	if slices.Contains([]string{
+		"index", "idx", "row", "rownames", "rowid", "obs", "subject", "participant", "respondent",
+		"unnamed: 0", "...1", "#", "no.", "userid", "caseid", "subjectid", "patientid", "sampleid",
+	}, lower) {
+		return true
+	}
+	words := strings.FieldsFunc(lower, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	if len(words) > 0 && (words[0] == "id" || words[len(words)-1] == "id") {
+		return true
+	}
+	// subjectID and subjectId, but not LIPID.
+	n := len(name)
+	return n > 2 && (name[n-2:] == "ID" || name[n-2:] == "Id") && name[n-3] >= 'a' && name[n-3] <= 'z'
+}
+
+// chooseNumeric returns the positions in s of the columns that hold variables.
+func (t *Table) chooseNumeric(s *scan) ([]int, error) {
+	named := len(t.opt.Columns) > 0
+	var kept []int
+	var words, identifiers, empty, unnamed []string
+	var stray *profile
+	for k := range s.profiles {
+		p := &s.profiles[k]
+		name := t.header[p.column]
+		quoted := strconv.Quote(name)
+		if p.summaryLine > 0 && p.summaryLine == s.lastLine && p.manyWords {
+			t.Notices = append(t.Notices, fmt.Sprintf("the last row (line %d) is labelled like a total in column %s but is read as data; delete it if it is one", s.lastLine, quoted))
+		}
+		switch {
+		case p.gaps == s.rows && named:
+			return nil, optionErrorf("columns", "column %s has no values", quoted)
+		case p.gaps == s.rows:
+			if !t.unnamed[p.column] {
+				empty = append(empty, quoted)
+			}
+		case p.isText() && named:
+			return nil, optionErrorf("columns", "column %s holds text, such as %s in row %d; code it as numbers or leave it out", quoted, show(p.stray.text), p.stray.index)
+		case !named && (name == rowNames || p.isIdentifier()):
+			identifiers = append(identifiers, quoted)
+		case p.isText():
+			words = append(words, fmt.Sprintf("%s (such as %s)", quoted, show(p.stray.text)))
+		case p.words+p.unusable > 0:
+			if stray == nil || p.stray.index < stray.stray.index {
+				stray = p
+			}
+		default:
+			kept = append(kept, k)
+			if t.unnamed[p.column] {
+				unnamed = append(unnamed, quoted)
+			}
+		}
+	}
+	if stray != nil {
+		return nil, stray.stray.error(t.header[stray.column])
+	}
+	if len(kept) == 0 {
+		return nil, fmt.Errorf("there are no numeric columns, only %s; if the file was misread, set delimiter, decimal or skip", suggest.List(slices.Concat(words, identifiers, empty)))
+	}
+	t.noticeList("left out as text", words)
+	t.noticeList("left out as row names or identifiers", identifiers)
+	t.noticeList("left out as empty", empty)
+	t.noticeList("unnamed, and so called by position", unnamed)
+	return kept, nil
+}
+
+// chooseVarying names constant and repeated columns, and leaves out the
+// constant ones if the transform would divide by their spread.
+func (t *Table) chooseVarying(s *scan, numeric []int) ([]int, error) {
+	var kept []int
+	var constant, repeated []string
+	type content struct {
+		digest        uint64
+		mean, squares float64
+	}
+	first := map[content]string{}
+	for _, k := range numeric {
+		p := &s.profiles[k]
+		quoted := strconv.Quote(t.header[p.column])
+		switch key := (content{p.digest, p.mean, p.squares}); {
+		case len(p.levels) == 1 && t.opt.scales() && len(t.opt.Columns) > 0:
+			return nil, optionErrorf("columns", "column %s is constant (always %g), so transform = %q cannot scale it; leave it out", quoted, p.min, t.opt.Transform)
+		case len(p.levels) == 1:
+			constant = append(constant, quoted)
+			if t.opt.scales() {
+				continue
+			}
+		case p.max-p.min < 1/maxMagnitude:
+			return nil, fmt.Errorf("column %s varies by only %g, which is too little to compute with; rescale it", quoted, p.max-p.min)
+		case first[key] != "":
+			repeated = append(repeated, quoted+" repeats "+first[key])
+		default:
+			first[key] = quoted
+		}
+		kept = append(kept, k)
+	}
+	switch {
+	case len(kept) == 0:
+		return nil, optionErrorf("transform", "every column is constant over the %s (%s), so transform = %q cannot scale any", plural(s.rows, "row"), suggest.List(constant), t.opt.Transform)
+	case t.opt.scales():
+		t.noticeList("left out as constant", constant)
+	case s.rows > 1:
+		t.noticeList("constant", constant)
+	}
+	t.noticeList("identical columns", repeated)
+	return kept, nil
+}
+
+func (t *Table) noticeList(what string, items []string) {
+	if len(items) > 0 {
+		t.Notices = append(t.Notices, what+": "+suggest.List(items))
+	}
+}
