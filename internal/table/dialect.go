@@ -119,6 +119,11 @@ func (f *file) detectDelimiter(head []byte, ragged bool) byte {
 		// A fault in the text is reported once the delimiter is known.
 		sample, _ := f.split(head, d)
 		width := commonWidth(sample)
+		for _, rec := range sample {
+			if ragged && hasNumber(rec) {
+				width = max(width, len(rec.cells))
+			}
+		}
 		if width < 2 || d == ',' && f.opt.Decimal == "," && width == 2 && bytes.IndexByte(head, '"') < 0 {
 			continue
 		}
@@ -128,10 +133,13 @@ func (f *file) detectDelimiter(head []byte, ragged bool) byte {
 			if k > 0 {
 				numbers, cells = numbers+float64(k), cells+float64(countFilled(rec.cells))
 			}
-			if len(rec.cells) == width && k > 0 {
+			switch n := len(rec.cells); {
+			case n == width && k > 0:
 				rows++
-			} else if len(rec.cells) == width && rows == 0 {
+			case rows == 0 && n > 1 && (n == width || n == width-1): // R puts no name above row names
 				header = 1
+			case rows == 0:
+				header = 0
 			}
 		}
 		score := []float64{rows + header, numbers / max(cells, 1)}

@@ -23,6 +23,7 @@ type file struct {
 	delimiter byte
 	skip      int // lines that are not even split
 	notation  notation
+	head      *string  // the first bytes, which every pass must find again
 	sample    []record // the first records that are not blank
 }
 
@@ -146,6 +147,12 @@ func (f *file) unpack(ctx context.Context, fn func(in io.Reader, workbook bool) 
 	if err != nil {
 		return "", err
 	}
+	// A pipe that is opened again goes on from the middle.
+	if f.head == nil {
+		f.head = new(head)
+	} else if *f.head != head {
+		return "", fmt.Errorf("%w, or is a pipe, which can be read only once", errChanged)
+	}
 	if strings.HasPrefix(head, "\x1f\x8b") {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
@@ -169,7 +176,7 @@ func (f *file) unpack(ctx context.Context, fn func(in io.Reader, workbook bool) 
 }
 
 func peek(in *bufio.Reader) (string, error) {
-	head, err := in.Peek(16)
+	head, err := in.Peek(4096)
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}

@@ -172,11 +172,16 @@ func (s *survey) findStart() int {
 	}
 	// A block of export details may be as wide as the table. A blank line or a
 	// comment sign sets it off from the header.
-	for i := start + 1; i < len(s.sample) && !(s.fits(s.sample[i-1]) && s.isData(s.sample[i-1])); i++ {
+	for i := start + 1; i < len(s.sample); i++ {
 		rec, above := s.sample[i], s.sample[i-1]
+		if s.fits(above) && s.isData(above) {
+			break
+		}
 		apart := rec.line > above.line+1+bytes.Count(bytes.Join(above.cells, nil), []byte{'\n'})
-		if (apart || bytes.HasPrefix(above.cells[0], []byte("# "))) && s.full(rec) && s.isNames(rec) {
+		if (apart || bytes.HasPrefix(above.cells[0], []byte("# "))) && s.full(rec) && s.allWords(rec) {
 			start = i
+		} else if apart && i+1 < len(s.sample) && s.isShortHeader(i) && s.full(s.sample[i+1]) && !s.allWords(s.sample[i+1]) {
+			return i
 		}
 	}
 	if s.isNames(s.uncomment(s.sample[start])) && (start == 0 || !s.isShortHeader(start-1) || s.allWords(s.sample[start])) {
@@ -193,9 +198,12 @@ func (s *survey) findStart() int {
 	return start
 }
 
+// allWords reports whether a full record has a word in every numeric column,
+// except perhaps an empty corner.
 func (s *survey) allWords(rec record) bool {
-	_, words := s.tally(rec)
-	return words == len(s.numeric)
+	numbers, words := s.tally(rec)
+	return len(numbers) == 0 && words > 0 &&
+		(words == len(s.numeric) || words == len(s.numeric)-1 && len(rec.cells[s.live[0]]) == 0)
 }
 
 func (s *survey) isSparseRow(rec record) bool {

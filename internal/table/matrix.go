@@ -85,6 +85,9 @@ func readBlock(ctx context.Context, src Source, opt *Options) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(b.rows) == 0 {
+		return nil, errChanged
+	}
 	if header == nil && opt.Header == nil && b.startsWithNumbering() {
 		header, b.rows = &f.sample[start], b.rows[1:]
 	}
@@ -107,7 +110,7 @@ func (f *file) findMatrix() (start int, header *record) {
 	forced := f.opt.Header != nil && *f.opt.Header
 	start = slices.IndexFunc(f.sample, func(rec record) bool {
 		n := countNumeric(rec.cells)
-		return n > 0 && 2*n >= countFilled(rec.cells)
+		return n > 0 && 2*n >= len(slices.DeleteFunc(slices.Clone(rec.cells), f.notation.missing))
 	})
 	switch {
 	case start < 0:

@@ -119,7 +119,7 @@ func (at place) error(column string) error {
 	case infinite(at.text) || max(math.Abs(x), math.Abs(y)) > maxMagnitude:
 		problem = fmt.Sprintf("is infinite or too large (the limit is %g); correct it, or set na = [%s] to treat it as missing", maxMagnitude, cell)
 	case point || comma:
-		problem = `does not have the decimal mark of the other numbers; correct it, or set decimal = "." or decimal = ","`
+		problem = `does not have the decimal mark of the other numbers; correct it, set decimal = "." or decimal = ",", or leave the column out`
 	case at.index == 1 && at.line > 1:
 		problem += fmt.Sprintf("; if this line holds the names, set skip = %d, and if it holds units, delete it", at.line-1)
 	}

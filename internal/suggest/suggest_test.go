@@ -1,0 +1,38 @@
+package suggest
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestHint(t *testing.T) {
+	letters := strings.Split("abcdefghijklmn", "")
+	for _, c := range []struct {
+		word  string
+		valid []string
+		want  string
+	}{
+		{"x", nil, "there are none"},
+		{"sede", []string{"side1", "seed"}, `did you mean "seed"?`},
+		{"DRAWS", []string{"drawn", "draws"}, `did you mean "draws"?`},
+		{"k", []string{"G", "K"}, `did you mean "K"?`},
+		{"Q", []string{"G", "K"}, `the nearest is "G"; choose from G, K`},
+		{"nnn", letters, `the nearest is "n"; choose from a, b, c, d, e, f, g, h, i, j, k, l and 2 more`},
+	} {
+		if got := Hint(c.word, c.valid); got != c.want {
+			t.Errorf("Hint(%q) = %s, want %s", c.word, got, c.want)
+		}
+	}
+}
+
+func TestNearest(t *testing.T) {
+	if got := Nearest("k", []string{"K", "k"}); got != "k" {
+		t.Errorf("an exact match lost to %q", got)
+	}
+	if got := Nearest("k", nil); got != "" {
+		t.Errorf("got %q from no names", got)
+	}
+	if d := distance([]rune("kitten"), []rune("sitting")); d != 3 {
+		t.Errorf("kitten to sitting takes %d edits, want 3", d)
+	}
+}
