@@ -1,0 +1,159 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/describe"
+)
+
+// How many rows the terminal shows; the run folder has them all.
+const (
+	shownEdges     = 15
+	shownVariables = 24
+)
+
+func printResult(w io.Writer, result *engine.Result, dir string) {
+	for _, network := range result.Networks {
+		printNetwork(w, network)
+	}
+	printVariables(w, result)
+	printExactness(w, result.Approximations)
+	total := 0
+	for _, n := range result.Draws {
+		total += n
+	}
+	verdict := "Converged"
+	if !result.Converged {
+		verdict = "NOT CONVERGED (see the warnings)"
+	}
+	fmt.Fprintf(w, "%s: %s from %s.\nResults are in %s\n", verdict, count(total, "draw"), count(len(result.Draws), "chain"), dir)
+}
+
+func printNetwork(w io.Writer, network engine.Network) {
+	var strongest []engine.Edge
+	expected, likely := 0.0, 0
+	for _, e := range network.Edges {
+		expected += e.Probability
+		if e.Probability > 0.5 {
+			likely++
+		}
+		if e.Probability == 0 {
+			continue
+		}
+		if at, _ := slices.BinarySearchFunc(strongest, e, stronger); at < shownEdges {
+			strongest = slices.Insert(strongest, at, e)[:min(len(strongest)+1, shownEdges)]
+		}
+	}
+	fmt.Fprintf(w, "Network %s: %s, %.1f edges expected, %d with probability above 0.5.",
+		network.Name, count(len(network.Variables), "variable"), expected, likely)
+	if len(strongest) == shownEdges && len(network.Edges) > shownEdges {
+		fmt.Fprint(w, " The strongest:")
+	}
+	fmt.Fprint(w, "\n\n")
+	var rows [][]string
+	for _, e := range strongest {
+		rows = append(rows, []string{
+			network.Variables[e.From], network.Variables[e.To], fixed(e.Probability, "%.3f"), fixed(e.MCSE, "%.4f"),
+			describe.BayesFactor(e), fixed(e.PartialCorrelation, "%+.3f"),
+		})
+	}
+	printTable(w, []string{"from", "to", "probability", "mcse", "Bayes factor", "partial correlation"}, rows)
+}
+
+// stronger orders edges by probability as it is printed, then by partial correlation.
+func stronger(a, b engine.Edge) int {
+	return cmp.Or(
+		cmp.Compare(math.Round(b.Probability*1000), math.Round(a.Probability*1000)),
+		cmp.Compare(math.Abs(b.PartialCorrelation), math.Abs(a.PartialCorrelation)),
+		cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+}
+
+// printVariables leaves out the elements of precision matrices, which the networks describe.
+func printVariables(w io.Writer, result *engine.Result) {
+	var rows [][]string
+	hidden := 0
+	for _, v := range result.Variables {
+		node, _, _ := strings.Cut(v.Name, "[")
+		if slices.ContainsFunc(result.Networks, func(n engine.Network) bool { return n.PrecisionName == node || n.Name == node }) {
+			continue
+		}
+		if len(rows) == shownVariables {
+			hidden++
+			continue
+		}
+		rows = append(rows, []string{
+			v.Name, describe.Number(v.Mean, 4), describe.Number(v.SD, 3), describe.Number(v.Q5, 4), describe.Number(v.Q95, 4),
+			fixed(v.ESSBulk, "%.0f"), fixed(v.Rhat, "%.3f"),
+		})
+	}
+	if hidden > 0 {
+		rows = append(rows, []string{fmt.Sprintf("and %d more in summary.csv", hidden)})
+	}
+	printTable(w, []string{"variable", "mean", "sd", "q5", "q95", "ESS", "R-hat"}, rows)
+}
+
+func printExactness(w io.Writer, approximations []string) {
+	if len(approximations) == 0 {
+		fmt.Fprintln(w, "Exact: every move leaves the posterior invariant.")
+	}
+	for _, what := range approximations {
+		fmt.Fprintf(w, "Approximate: %s.\n", printable(what))
+	}
+}
+
+func printWarnings(w io.Writer, warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintf(w, "warning: %s\n", printable(warning))
+	}
+}
+
+// printTable prints aligned columns and a blank line, or nothing if there are no rows.
+func printTable(w io.Writer, header []string, rows [][]string) {
+	if len(rows) == 0 {
+		return
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, row := range append([][]string{header}, rows...) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = printable(cell)
+		}
+		fmt.Fprintf(table, "  %s\n", strings.Join(cells, "\t"))
+	}
+	_ = table.Flush() // as with Fprint, there is nowhere to report a broken terminal
+	fmt.Fprintln(w)
+}
+
+// printable keeps names from data files from steering the terminal.
+func printable(s string) string { return printableLines(strings.ReplaceAll(s, "\n", " ")) }
+
+func printableLines(s string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+func fixed(x float64, format string) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return fmt.Sprintf(format, x)
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}

@@ -1,0 +1,246 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/text"
+)
+
+const (
+	maxSpecBytes = 16 << 20
+	maxNesting   = 32
+)
+
+// LoadFile reads a TOML spec. The files that it names are relative to its directory.
+func LoadFile(ctx context.Context, name string, registry Registry) (*Spec, error) {
+	dir, err := filepath.Abs(filepath.Dir(name))
+	if err != nil {
+		return nil, err
+	}
+	spec := &Spec{file: name, Open: func(file string) (io.ReadCloser, error) {
+		if !filepath.IsAbs(file) {
+			file = filepath.Join(dir, file)
+		}
+		return os.Open(file)
+	}}
+	return spec.load(ctx, filepath.Base(name), dir, registry)
+}
+
+// LoadFS reads a TOML spec from fsys, where the files that it names must be too.
+func LoadFS(ctx context.Context, fsys fs.FS, name string, registry Registry) (*Spec, error) {
+	spec := &Spec{file: name, Open: func(file string) (io.ReadCloser, error) {
+		return fsys.Open(path.Join(path.Dir(name), file))
+	}}
+	return spec.load(ctx, path.Base(name), "", registry)
+}
+
+func (s *Spec) load(ctx context.Context, base, dir string, registry Registry) (*Spec, error) {
+	tree, err := s.parse(base)
+	if err == nil {
+		err = s.fill(ctx, tree, dir, registry)
+	}
+	if err != nil {
+		return nil, s.blame("", err)
+	}
+	return s, nil
+}
+
+func (s *Spec) parse(base string) (map[string]Param, error) {
+	file, err := s.Open(base)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; give the path of a TOML spec", fs.ErrNotExist)
+	} else if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(raw) > maxSpecBytes {
+		return nil, fmt.Errorf("a spec may have at most %d MB; put large matrices in files of their own", maxSpecBytes>>20)
+	}
+	source, err := text.Decode(raw)
+	if err != nil {
+		return nil, err
+	}
+	var nesting int
+	if s.lines, nesting = indexLines(source); nesting > maxNesting {
+		return nil, fmt.Errorf("brackets or dotted keys nest more than %d deep; is this a TOML spec?", maxNesting)
+	}
+	var tree map[string]any
+	if _, err := toml.Decode(source, &tree); err != nil {
+		if syntax, ok := errors.AsType[toml.ParseError](err); ok {
+			return nil, &SpecError{File: s.file, Line: syntax.Position.Line, Err: syntaxError(syntax, source)}
+		}
+		return nil, err
+	}
+	return tableOf(paramOf(tree))
+}
+
+// syntaxError adds the cure for slips that editors and habit make likely.
+func syntaxError(err toml.ParseError, source string) error {
+	var line, cure string
+	if lines := strings.Split(source, "\n"); err.Position.Line >= 1 && err.Position.Line <= len(lines) {
+		line = lines[err.Position.Line-1]
+	}
+	switch {
+	case strings.ContainsAny(line, "“”„‘’"):
+		cure = `; replace the curly quotes with plain ones (")`
+	case strings.Contains(line, "\u00a0"):
+		cure = "; replace the no-break space with a plain one"
+	case strings.Contains(line, `\`):
+		cure = "; write a Windows path with / or between single quotes"
+	case strings.Contains(err.Message, "expected value"):
+		cure = "; names and other text go in quotes"
+	}
+	return fmt.Errorf("not valid TOML: %s%s", err.Message, cure)
+}
+
+func (s *Spec) fill(ctx context.Context, tree map[string]Param, dir string, registry Registry) error {
+	sections := []string{"data", "moves", "nodes", "plugins", "run"}
+	for _, key := range sortedKeys(tree) {
+		if _, isSetting := fieldsOfSettings()[key]; isSetting {
+			return KeyErrorf(key, "this key belongs under a [run] line")
+		}
+		if !slices.Contains(sections, key) {
+			return KeyErrorf(key, "unknown section; %s", suggest.Hint(key, sections))
+		}
+	}
+	run, err := tableOf(tree["run"])
+	if err == nil {
+		s.Run, err = Decode(Settings{}, run)
+	}
+	if err != nil {
+		return s.blame("run", err)
+	}
+	if s.plugins, err = section(s, tree, "plugins", decoderOf[PluginSpec]); err != nil {
+		return err
+	}
+	if registry, err = s.openPlugins(ctx, dir, registry); err != nil {
+		return err
+	}
+	if s.Data, err = section(s, tree, "data", decoderOf[DataSpec]); err != nil {
+		return err
+	}
+	s.Nodes, err = section(s, tree, "nodes", func(keys map[string]Param) (NodeConfig, error) {
+		return decodeTyped(registry.Nodes, "node", keys)
+	})
+	if err != nil {
+		return err
+	}
+	return s.fillMoves(tree["moves"], registry)
+}
+
+func (s *Spec) openPlugins(ctx context.Context, dir string, registry Registry) (Registry, error) {
+	for _, name := range sortedKeys(s.plugins) {
+		if registry.OpenPlugin == nil {
+			return registry, s.blame("plugins."+name, errors.New("this program starts no plugins; set the registry's OpenPlugin"))
+		}
+		added, err := registry.OpenPlugin(ctx, name, s.plugins[name], dir)
+		if err != nil {
+			return registry, s.blame("plugins."+name, err)
+		}
+		registry.Nodes = slices.Concat(registry.Nodes, added.Nodes)
+		registry.Moves = slices.Concat(registry.Moves, added.Moves)
+		s.pluginMoves = append(s.pluginMoves, added.Moves...)
+	}
+	return registry, nil
+}
+
+func (s *Spec) fillMoves(p Param, registry Registry) error {
+	entries, ok := p.List()
+	if !ok && !p.IsZero() {
+		return KeyErrorf("moves", "start each move with [[moves]], in double brackets")
+	}
+	types := slices.Concat([]MoveConfig{Conditional{}}, registry.Moves)
+	for i, entry := range entries {
+		var move MoveSpec
+		keys, err := tableOf(entry)
+		if err == nil {
+			move.Target, err = take(keys, "target", "the node to update")
+		}
+		if err == nil {
+			move.Move, err = decodeTyped(types, "move", keys)
+		}
+		if err != nil {
+			return s.blame(moveSection(i), err)
+		}
+		s.Moves = append(s.Moves, move)
+	}
+	return nil
+}
+
+// section decodes the tables [name.a], [name.b] and so on.
+func section[C any](s *Spec, tree map[string]Param, name string, decode func(map[string]Param) (C, error)) (map[string]C, error) {
+	tables, ok := tree[name].value.(map[string]Param)
+	if !ok && !tree[name].IsZero() {
+		return nil, KeyErrorf(name, "start each entry with a line such as [%s.NAME]", name)
+	}
+	configs := make(map[string]C, len(tables))
+	for _, key := range sortedKeys(tables) {
+		keys, err := tableOf(tables[key])
+		if err != nil {
+			return nil, KeyErrorf(name+"."+key, "keys belong under a line such as [%s.NAME]", name)
+		}
+		if configs[key], err = decode(keys); err != nil {
+			return nil, s.blame(name+"."+key, err)
+		}
+	}
+	return configs, nil
+}
+
+func decoderOf[C any](keys map[string]Param) (C, error) {
+	var zero C
+	return Decode(zero, keys)
+}
+
+func decodeTyped[C typed](types []C, what string, keys map[string]Param) (config C, err error) {
+	name, err := take(keys, "type", "the kind of "+what)
+	if err != nil {
+		return config, err
+	}
+	if config, err = findType(types, what, name); err != nil {
+		return config, err
+	}
+	return Decode(config, keys)
+}
+
+// take removes a required text key from keys.
+func take(keys map[string]Param, key, meaning string) (string, error) {
+	p, present := keys[key]
+	if !present {
+		for _, other := range sortedKeys(keys) {
+			if suggest.Close(other, key) {
+				return "", unknownKey(other, []string{key})
+			}
+		}
+		return "", fmt.Errorf(`add %s = "...", to name %s`, key, meaning)
+	}
+	value, ok := p.Text()
+	if !ok {
+		return "", KeyErrorf(key, "must be text in quotes, not %v", p)
+	}
+	delete(keys, key)
+	return value, nil
+}
+
+func tableOf(p Param) (map[string]Param, error) {
+	keys, ok := p.value.(map[string]Param)
+	if !ok && !p.IsZero() {
+		return nil, fmt.Errorf("must be a table of keys, not %v", p)
+	}
+	return keys, nil
+}

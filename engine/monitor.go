@@ -1,0 +1,124 @@
+package engine
+
+import "fmt"
+
+// smallNode is the most columns that a node may have and be monitored unasked.
+const smallNode = 50
+
+// monitor gathers the values of one draw.
+type monitor struct {
+	sources  []source
+	observed []Node
+	row      []float64
+}
+
+// source fills some columns, either from elements of a value or from a tracer.
+type source struct {
+	v        *vertex
+	elements []int
+	tracer   Tracer
+	width    int
+}
+
+func newMonitor(g *modelGraph) (*monitor, error) {
+	asked := map[*vertex]bool{}
+	for _, name := range g.model.spec.Run.Monitor {
+		v, err := g.find("monitor", name)
+		if err != nil {
+			return nil, err
+		}
+		asked[v] = true
+	}
+	m := &monitor{}
+	width := 0
+	add := func(s source) {
+		m.sources = append(m.sources, s)
+		width += s.width
+	}
+	for _, v := range g.order {
+		info := v.node.Info()
+		varies := v.derived != nil || !info.Fixed && !info.Observed
+		if asked[v] || varies && info.Domain.Kind != Adjacency && len(v.node.Value().Data()) <= 2*smallNode {
+			if elements := v.columns(); asked[v] || len(elements) <= smallNode {
+				add(source{v: v, elements: elements, width: len(elements)})
+			}
+		}
+		if tracer, ok := v.node.(Tracer); ok {
+			if n := len(tracer.TraceNames()); n > 0 {
+				add(source{v: v, tracer: tracer, width: n})
+			}
+		}
+		if info.Observed {
+			m.observed = append(m.observed, v.node)
+		}
+	}
+	if len(m.observed) > 0 {
+		width++
+	}
+	m.row = make([]float64, width)
+	return m, nil
+}
+
+// columns lists the elements worth writing: the gaps of observed data that have
+// some, and one triangle of a symmetric matrix.
+func (v *vertex) columns() []int {
+	info, value := v.node.Info(), v.node.Value()
+	if len(info.Missing) > 0 {
+		return info.Missing
+	}
+	var elements []int
+	for i := range value.Data() {
+		if shape := value.Shape(); info.Domain.symmetric() && len(shape) == 2 {
+			if row, col := i/shape[1], i%shape[1]; col < row || col == row && info.Domain.Kind == Adjacency {
+				continue
+			}
+		}
+		elements = append(elements, i)
+	}
+	return elements
+}
+
+func (m *monitor) names() []string {
+	var names []string
+	for _, s := range m.sources {
+		if s.tracer != nil {
+			for _, name := range s.tracer.TraceNames() {
+				names = append(names, s.v.name+"."+name)
+			}
+		}
+		for _, i := range s.elements {
+			switch shape := s.v.node.Value().Shape(); len(shape) {
+			case 0:
+				names = append(names, s.v.name)
+			case 2:
+				names = append(names, fmt.Sprintf("%s[%d,%d]", s.v.name, i/shape[1]+1, i%shape[1]+1))
+			default:
+				names = append(names, fmt.Sprintf("%s[%d]", s.v.name, i+1))
+			}
+		}
+	}
+	if len(m.observed) > 0 {
+		names = append(names, "log_likelihood")
+	}
+	return names
+}
+
+func (m *monitor) read() {
+	rest := m.row
+	for _, s := range m.sources {
+		if s.tracer != nil {
+			s.tracer.Trace(rest[:s.width])
+		}
+		data := s.v.node.Value().Data()
+		for k, i := range s.elements {
+			rest[k] = data[i]
+		}
+		rest = rest[s.width:]
+	}
+	if len(m.observed) > 0 {
+		rest[0] = 0
+		for _, node := range m.observed {
+			rest[0] += node.LogDensity()
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// makePlan chooses the moves and describes the model, from a trial set of nodes.
+func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
+	sampled := map[*vertex]bool{}
+	add := func(spec MoveSpec, move Move, isDefault bool) {
+		info := move.Info()
+		planned := PlannedMove{
+			Type: spec.Move.Type(), Target: spec.Target,
+			Method: info.Method, Approximation: info.Approximation, Default: isDefault,
+		}
+		sampled[g.byName[spec.Target]] = true
+		for _, v := range g.order {
+			if slices.ContainsFunc(info.Also, func(n Node) bool { return n.Value() == v.node.Value() }) {
+				sampled[v] = true
+				planned.Also = append(planned.Also, v.name)
+			}
+		}
+		m.moves = append(m.moves, spec)
+		m.plan.Moves = append(m.plan.Moves, planned)
+		m.noteApproximation(planned.label(), info.Approximation)
+	}
+	for i, spec := range m.spec.Moves {
+		move, err := g.newMove(ctx, spec)
+		if err != nil {
+			return m.spec.blame(moveSection(i), err)
+		}
+		add(spec, move, false)
+	}
+	for _, v := range g.order {
+		if sampled[v] || v.fixed() {
+			continue
+		}
+		spec, move, err := g.defaultMove(ctx, v)
+		if err != nil {
+			return m.spec.blame("nodes."+v.name, err)
+		}
+		add(spec, move, true)
+	}
+	m.describeNodes(g)
+	monitor, err := newMonitor(g)
+	if err != nil {
+		return m.spec.blame("run", err)
+	}
+	m.plan.Columns = monitor.names()
+	return nil
+}
+
+func (m *Model) describeNodes(g *modelGraph) {
+	used := map[string]bool{}
+	for _, v := range g.order {
+		node := PlannedNode{
+			Name: v.name, Type: m.spec.Nodes[v.name].Type(),
+			Shape: v.node.Value().Shape(), Info: v.node.Info(), Derived: v.derived != nil, Data: v.data,
+		}
+		for _, parent := range v.parents {
+			if !slices.Contains(node.Parents, parent.other.name) {
+				node.Parents = append(node.Parents, parent.other.name)
+			}
+		}
+		for _, name := range v.data {
+			used[name] = true
+		}
+		m.plan.Nodes = append(m.plan.Nodes, node)
+		m.noteApproximation("node "+v.name, node.Info.Approximation)
+	}
+	m.plan.Warnings = append(m.plan.Warnings, g.warnings...)
+	for _, data := range m.plan.Data {
+		if !used[data.name] {
+			m.plan.Warnings = append(m.plan.Warnings, fmt.Sprintf("no node reads the data %s; add observed = %q to the node that models them", data.name, data.name))
+		}
+	}
+}
+
+func (m *Model) noteApproximation(part, what string) {
+	if what != "" {
+		m.plan.Approximations = append(m.plan.Approximations, part+": "+what)
+	}
+}
+
+func (v *vertex) fixed() bool { return v.derived != nil || v.node.Info().Fixed }
+
+func (g *modelGraph) newMove(ctx context.Context, spec MoveSpec) (move Move, err error) {
+	defer catch(&err)
+	v, err := g.find("target", spec.Target)
+	switch {
+	case err != nil:
+		return nil, err
+	case spec.Move == nil:
+		return nil, errors.New("the move has no config")
+	case v.fixed():
+		return nil, KeyErrorf("target", "%s is fixed, so there is nothing to sample; remove this move", v.name)
+	}
+	if move, err = spec.Move.NewMove(ctx, v); err != nil {
+		return nil, err
+	}
+	if move == nil {
+		return nil, fmt.Errorf("the move type %q built no move", spec.Move.Type())
+	}
+	g.own(move)
+	return move, nil
+}
+
+// own arranges for a move to be closed with the graph.
+func (g *modelGraph) own(move Move) {
+	if closer, ok := move.(io.Closer); ok {
+		g.closers = append(g.closers, closer)
+	}
+}
+
+// defaultMove prefers a node's own update, then the last registered move that suits.
+func (g *modelGraph) defaultMove(ctx context.Context, v *vertex) (MoveSpec, Move, error) {
+	move, err := ownUpdate(ctx, v)
+	if err != nil {
+		return MoveSpec{}, nil, err
+	}
+	if move != nil {
+		g.own(move)
+		return MoveSpec{v.name, Conditional{}}, move, nil
+	}
+	for _, config := range slices.Backward(slices.Concat(g.model.registry.Moves, g.model.spec.pluginMoves)) {
+		candidate, ok := config.(DefaultMove)
+		if !ok {
+			continue
+		}
+		suits, err := candidate.Suits(ctx, v)
+		if err != nil {
+			return MoveSpec{}, nil, err
+		}
+		if suits {
+			spec := MoveSpec{v.name, config}
+			move, err := g.newMove(ctx, spec)
+			return spec, move, err
+		}
+	}
+	return MoveSpec{}, nil, fmt.Errorf("no registered move can sample this node by default; add a [[moves]] table with target = %q", v.name)
+}

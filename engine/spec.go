@@ -1,0 +1,198 @@
+package engine
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Spec describes a model and how to run it. Write one as a literal, or load one
+// with [LoadFile] or [LoadFS].
+type Spec struct {
+	Run   Settings
+	Data  map[string]DataSpec
+	Nodes map[string]NodeConfig
+	// Moves run in this order in every iteration. Any node that they leave
+	// unsampled gets a default move after them.
+	Moves []MoveSpec
+	// Open opens the files that the spec names. The loaders set it to look beside
+	// the spec; nil means os.Open.
+	Open func(name string) (io.ReadCloser, error)
+
+	plugins map[string]PluginSpec
+	// pluginMoves may serve as defaults, beside those of the registry.
+	pluginMoves []MoveConfig
+	file        string
+	lines       lineIndex
+}
+
+// Settings is the [run] table of a spec. A zero field takes its default.
+type Settings struct {
+	Seed int64 `toml:"seed"`
+	// Chains is the number of chains (default 4).
+	Chains int `toml:"chains,positive"`
+	// Warmup is the number of iterations to discard (default 1000).
+	Warmup *int `toml:"warmup"`
+	// Draws is the number of draws that each chain keeps (default 5000).
+	Draws int `toml:"draws,positive"`
+	// Thin is the number of iterations for each kept draw (default 1).
+	Thin int `toml:"thin,positive"`
+	// Monitor names nodes whose every element goes into the draws. Small nodes,
+	// traces such as edge counts, and the log likelihood always do.
+	Monitor []string `toml:"monitor"`
+}
+
+// DataSpec is one data set: a file, or a matrix in memory.
+type DataSpec struct {
+	// File names a table of observations, one to a row.
+	File string `toml:"file"`
+	// Matrix holds the observations if File is empty. NaN marks a missing cell.
+	Matrix mat.Matrix
+	// Names names the columns of Matrix (default "1", "2", ...).
+	Names []string
+
+	// Columns selects columns (default: all numeric ones).
+	Columns []string `toml:"columns,loose"`
+	// Exclude leaves columns out of the default selection.
+	Exclude []string `toml:"exclude,loose"`
+	// Where keeps the rows in which each named column has the given value.
+	Where map[string]string `toml:"where,loose"`
+	// Missing is "impute" (default) or "drop".
+	Missing string `toml:"missing"`
+	// Transform is "none" (default), "center", "standardize" or "rank-normal".
+	Transform string `toml:"transform"`
+	// N, if set, says that the table is a covariance or correlation matrix of N observations.
+	N int `toml:"n,positive"`
+
+	// Delimiter, Decimal, Encoding, Header and Skip (a number of leading lines)
+	// settle what cannot be told from the file.
+	Delimiter string `toml:"delimiter"`
+	Decimal   string `toml:"decimal"`
+	Encoding  string `toml:"encoding"`
+	Header    *bool  `toml:"header"`
+	Skip      *int   `toml:"skip"`
+	// Sheet selects a sheet of a workbook.
+	Sheet string `toml:"sheet,loose"`
+	// NA lists further marks of a missing cell.
+	NA []string `toml:"na,loose"`
+}
+
+// MoveSpec applies a move to a node.
+type MoveSpec struct {
+	Target string
+	Move   MoveConfig
+}
+
+// PluginSpec is one [plugins] table of a spec.
+type PluginSpec struct {
+	// Command starts an outside plugin. It is empty for a bundled one.
+	Command []string `toml:"command"`
+	// SHA256, if set, is the checksum that the program must have.
+	SHA256 string `toml:"sha256"`
+	// Timeout is the number of seconds that one call may take.
+	Timeout float64 `toml:"timeout,positive"`
+}
+
+const (
+	maxChains     = 1024
+	maxIterations = 1 << 40
+)
+
+// resolved fills in the defaults and checks the ranges.
+func (s Settings) resolved() (Settings, error) {
+	warmup := 1000
+	if s.Warmup != nil {
+		warmup = *s.Warmup
+	}
+	s.Warmup = &warmup
+	if warmup < 0 || warmup > maxIterations {
+		return s, KeyErrorf("warmup", "must be from 0 to %d, not %d", maxIterations, warmup)
+	}
+	for _, f := range []struct {
+		key             string
+		value           *int
+		standard, limit int
+	}{{"chains", &s.Chains, 4, maxChains}, {"draws", &s.Draws, 5000, maxIterations}, {"thin", &s.Thin, 1, 1 << 20}} {
+		if *f.value == 0 {
+			*f.value = f.standard
+		}
+		if *f.value < 1 || *f.value > f.limit {
+			return s, KeyErrorf(f.key, "must be from 1 to %d, not %d", f.limit, *f.value)
+		}
+	}
+	return s, nil
+}
+
+// identifier is the form of node and data names. They appear in expressions,
+// column names and file names, so they are kept plain.
+var identifier = regexp.MustCompile(`[\pL_][\pL\p{Nd}_]*`)
+
+func checkName(name string) error {
+	if identifier.FindString(name) != name || name == "" || len(name) > 100 {
+		return fmt.Errorf("%q cannot be a name; use up to 100 letters, digits and underscores, and start with a letter", name)
+	}
+	return nil
+}
+
+// blame turns err into a SpecError in the given section, with its file and line.
+// An error that already has a section keeps it.
+func (s *Spec) blame(section string, err error) error {
+	if err == nil || interrupted(err) {
+		return err
+	}
+	located := SpecError{Err: err}
+	if found, ok := errors.AsType[*SpecError](err); ok {
+		located = *found
+	} else if errors.Is(err, ErrStartup) {
+		return err
+	}
+	if located.Section == "" {
+		located.Section = section
+	}
+	if located.File == "" {
+		located.File = s.file
+		located.Line = s.lines.find(joinPath(located.Section, located.Key))
+	}
+	return &located
+}
+
+// MarshalJSON writes the spec with the tables and keys of its TOML form. Data
+// that are held in memory are left out.
+func (s *Spec) MarshalJSON() ([]byte, error) {
+	type keys = map[string]Param
+	tree := struct {
+		Run     keys            `json:"run"`
+		Plugins map[string]keys `json:"plugins,omitempty"`
+		Data    map[string]keys `json:"data,omitempty"`
+		Nodes   map[string]keys `json:"nodes"`
+		Moves   []keys          `json:"moves,omitempty"`
+	}{Run: encode(s.Run), Plugins: encodeAll(s.plugins), Data: encodeAll(s.Data), Nodes: encodeAll(s.Nodes)}
+	tree.Run["seed"] = Param{s.Run.Seed}
+	for name, config := range s.Nodes {
+		if config != nil {
+			tree.Nodes[name]["type"] = Text(config.Type())
+		}
+	}
+	for _, m := range s.Moves {
+		if m.Move != nil {
+			move := encode(m.Move)
+			move["type"], move["target"] = Text(m.Move.Type()), Text(m.Target)
+			tree.Moves = append(tree.Moves, move)
+		}
+	}
+	return json.Marshal(tree)
+}
+
+func encodeAll[C any](configs map[string]C) map[string]map[string]Param {
+	tables := make(map[string]map[string]Param, len(configs))
+	for name, config := range configs {
+		tables[name] = encode(config)
+	}
+	return tables
+}
+
+func moveSection(index int) string { return fmt.Sprintf("moves[%d]", index+1) }

@@ -1,0 +1,117 @@
+package graph
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/tally"
+	"github.com/wishbone/wishbone/internal/wire"
+)
+
+// precisionNode is a child whose value is a precision matrix on the graph.
+type precisionNode interface {
+	engine.Node
+	// Covariance returns the inverse of the value, or nil if it is singular.
+	Covariance() *mat.SymDense
+}
+
+// network is the running summary of the graph, alone or with one precision node.
+type network struct {
+	name, precisionName string
+	precision           precisionNode
+	tally               *tally.Network
+}
+
+// Link finds the precision matrices on the graph.
+func (n *Node) Link(children []engine.Child) error {
+	n.children = len(children)
+	for _, child := range children {
+		if k, ok := child.Node.(precisionNode); ok && child.Direct && len(k.Value().Data()) == len(n.value.Data()) {
+			n.networks = append(n.networks, network{name: child.Name, precisionName: child.Name, precision: k})
+		}
+	}
+	if len(n.networks) == 1 {
+		n.networks[0].name = n.name
+	} else {
+		n.networks = append([]network{{name: n.name}}, n.networks...)
+	}
+	for i := range n.networks {
+		n.networks[i].tally = tally.New(len(n.labels), n.networks[i].precision != nil)
+	}
+	return nil
+}
+
+// Record adds the current graph and its precision matrices to the summaries.
+func (n *Node) Record(*engine.Rand) error {
+	edges := n.value.Data()
+	if n.offered != nil {
+		edges, n.offered = n.offered, nil
+	}
+	for _, net := range n.networks {
+		if net.precision != nil {
+			if err := net.tally.AddPrecision(n.Graph().bits(), net.precision.Value().Data(), net.precision.Covariance()); err != nil {
+				return err
+			}
+		}
+		net.tally.AddEdges(edges)
+	}
+	return nil
+}
+
+// SaveState saves the summaries.
+func (n *Node) SaveState() ([]byte, error) {
+	var w wire.Writer
+	for _, net := range n.networks {
+		net.tally.Save(&w)
+	}
+	return w.Result(), nil
+}
+
+// LoadState restores the summaries.
+func (n *Node) LoadState(state []byte) error {
+	r := wire.NewReader(state)
+	for _, net := range n.networks {
+		net.tally.Load(r)
+	}
+	return r.Close()
+}
+
+// Publish pools the summaries of all chains.
+func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
+	var findings engine.Findings
+	pools := make([]tally.Pool, len(n.networks))
+	for _, state := range states {
+		if err := ctx.Err(); err != nil {
+			return findings, err
+		}
+		if err := n.LoadState(state); err != nil {
+			return findings, err
+		}
+		for i, net := range n.networks {
+			pools[i].Add(net.tally)
+		}
+	}
+	prior := n.marginalPrior()
+	for i, net := range n.networks {
+		result := pools[i].Network(prior.At)
+		result.Name, result.PrecisionName, result.Variables = net.name, net.precisionName, n.labels
+		findings.Networks = append(findings.Networks, result)
+	}
+	return findings, nil
+}
+
+// marginalPrior is the prior with a learned edge probability integrated out. A
+// NaN in it means that no Bayes factor can be given.
+func (n *Node) marginalPrior() Prior {
+	prior := n.prior
+	if n.fixed || n.learned != nil {
+		prior.Edge = math.NaN()
+	}
+	if node, ok := n.learned.(interface{ PriorMean() float64 }); ok {
+		prior.Edge = node.PriorMean()
+	}
+	return prior
+}

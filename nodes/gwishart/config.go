@@ -1,0 +1,95 @@
+package gwishart
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/param"
+	"github.com/wishbone/wishbone/nodes/graph"
+)
+
+// Config is the node type "gwishart": a precision matrix K ~ W_G(δ, D).
+type Config struct {
+	// Graph names the graph node G.
+	Graph string `toml:"graph"`
+	// DF is δ, above 2 (default 3).
+	DF engine.Param `toml:"df"`
+	// Scale is D: a multiple of the identity, a matrix, or the file of one (default 1).
+	Scale engine.Param `toml:"scale"`
+	// Sampler chooses how the node's conditional update draws: "auto" (default) or "exact".
+	Sampler string `toml:"sampler"`
+}
+
+// Type returns "gwishart".
+func (Config) Type() string { return "gwishart" }
+
+// NewNode builds a [*Node].
+func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, error) {
+	parent, err := scope.Parent("graph", c.Graph)
+	if err != nil {
+		return nil, err
+	}
+	g, ok := parent.(*graph.Node)
+	if !ok {
+		return nil, engine.KeyErrorf("graph", `%s is not a graph; name a node with type = "graph"`, c.Graph)
+	}
+	labels := g.Info().Labels
+	n := &Node{graph: g, p: len(labels), value: engine.NewValue(len(labels), len(labels)), warn: scope.Warn}
+	if n.sampler, err = param.Choice("sampler", c.Sampler, "auto", "exact"); err != nil {
+		return nil, err
+	}
+	if n.df, err = c.df(); err != nil {
+		return nil, err
+	}
+	if n.scale, err = c.scale(scope, labels); err != nil {
+		return nil, err
+	}
+	k := n.value.Edit()
+	for i := range n.p {
+		k[i*n.p+i] = n.df / n.scale.At(i, i)
+	}
+	return n, nil
+}
+
+func (c Config) df() (float64, error) {
+	if c.DF.IsZero() {
+		return 3, nil
+	}
+	df, ok := c.DF.Number()
+	if !ok || !(df > 2) || math.IsInf(df, 0) {
+		return 0, engine.KeyErrorf("df", "must be a number above 2, not %v; 3 is the usual choice", c.DF)
+	}
+	return df, nil
+}
+
+func (c Config) scale(scope engine.Scope, labels []string) (*mat.SymDense, error) {
+	const key = "scale"
+	p := len(labels)
+	multiple, isNumber := c.Scale.Number()
+	if c.Scale.IsZero() {
+		multiple, isNumber = 1, true
+	}
+	if isNumber {
+		if !(multiple > 0) || math.IsInf(multiple, 0) {
+			return nil, engine.KeyErrorf(key, "must be positive definite, so a single number must be above 0, not %v", c.Scale)
+		}
+		scale := mat.NewSymDense(p, nil)
+		for i := range p {
+			scale.SetSym(i, i, multiple)
+		}
+		return scale, nil
+	}
+	m, err := param.Symmetric(scope, key, c.Scale, labels)
+	if err != nil {
+		return nil, err
+	}
+	if !linalg.Cholesky(slices.Clone(m.RawMatrix().Data), p, p) {
+		return nil, engine.KeyErrorf(key, "the matrix is not positive definite; check its entries, or raise its diagonal")
+	}
+	return mat.NewSymDense(p, m.RawMatrix().Data), nil
+}
