@@ -222,7 +222,7 @@ func (r *Result) edgeFaults(draws int) (faults []string) {
 			faults = append(faults, fmt.Sprintf(
 				"%s has edge probabilities with a Monte Carlo error above %g (%d of them; the worst is %s – %s, at %.3f); run about %d draws",
 				network.Name, maxEdgeMCSE, count, network.Variables[worst.From], network.Variables[worst.To], worst.MCSE,
-				moreDraws(draws, math.Pow(worst.MCSE/maxEdgeMCSE, 2))))
+				moreDraws(draws, worst.MCSE*worst.MCSE/(maxEdgeMCSE*maxEdgeMCSE))))
 		}
 	}
 	return faults
@@ -230,7 +230,7 @@ func (r *Result) edgeFaults(draws int) (faults []string) {
 
 // moreDraws scales a run length with a margin, and rounds it up to two digits.
 func moreDraws(draws int, factor float64) int {
-	wanted := float64(draws) * min(max(1.5*factor, 2), 100)
+	wanted := max(float64(draws)*min(max(1.5*factor, 2), 100), 1000)
 	unit := math.Pow(10, math.Max(math.Floor(math.Log10(wanted))-1, 0))
 	return int(math.Ceil(wanted/unit) * unit)
 }

@@ -1,0 +1,24 @@
+// Package builtin lists the node types and moves of the light core.
+package builtin
+
+import (
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/moves/nodewise"
+	"github.com/wishbone/wishbone/nodes/gaussian"
+	"github.com/wishbone/wishbone/nodes/graph"
+	"github.com/wishbone/wishbone/nodes/gwishart"
+)
+
+// Registry returns them with their defaults written out, so that a run folder records them.
+func Registry() engine.Registry {
+	return engine.Registry{
+		Nodes: []engine.NodeConfig{
+			graph.Config{},
+			gwishart.Config{DF: engine.Number(3), Scale: engine.Number(1), Sampler: "auto"},
+			gaussian.Config{},
+		},
+		Moves: []engine.MoveConfig{
+			nodewise.Config{Ratio: "auto"},
+		},
+	}
+}
