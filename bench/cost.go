@@ -85,3 +85,10 @@ func meanSquare(a, b []float64) float64 {
 	d := floats.Distance(a, b, 2)
 	return d * d / float64(len(a))
 }
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "missed"
+}

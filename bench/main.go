@@ -33,6 +33,7 @@ func benchmarks() []benchmark {
 		{"bfi25", "25 personality items, complete rows, beside BDgraph", bfi25().compare},
 		{"gene50", "50 genes of 60 people, beside BDgraph", genes(50, 8000, 10000, 1000).compare},
 		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
+		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
 	}
 }
 

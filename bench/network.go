@@ -183,11 +183,7 @@ func (n network) print(w *workbench, sides []side) error {
 	if math.IsNaN(low) {
 		interval = "an interval needs -runs 3 or more"
 	}
-	verdict := "missed"
-	if ratio >= n.target {
-		verdict = "met"
-	}
-	fmt.Fprintf(w.out, "  BDgraph's cost ÷ ours: %.1f (%s); target %g %s\n", ratio, interval, n.target, verdict)
+	fmt.Fprintf(w.out, "  BDgraph's cost ÷ ours: %.1f (%s); target %g %s\n", ratio, interval, n.target, verdict(ratio >= n.target))
 	rms, noise := disagreement(ours, peer)
 	fmt.Fprintf(w.out, "  edge probabilities differ by %.4f rms; sampling error alone would give %.4f\n", rms, noise)
 	return nil

@@ -19,13 +19,30 @@ func (f *Findings) merge(more Findings, node string) error {
 		if err := table.check(); err != nil {
 			return fmt.Errorf("the table %q %w", table.Name, err)
 		}
-		if f.Table(table.Name) != nil {
+		earlier := f.Table(table.Name)
+		if earlier != nil && earlier.extend(table) {
+			continue
+		}
+		if earlier != nil {
 			table.Name += "-" + node
 		}
 		f.Tables = append(f.Tables, table)
 	}
 	f.Warnings = append(f.Warnings, more.Warnings...)
 	return nil
+}
+
+// extend appends the rows of a table with the same columns, of which the first is "node".
+func (t *Table) extend(more Table) bool {
+	alike := func(a, b Column) bool { return a.Name == b.Name && (a.Text == nil) == (b.Text == nil) }
+	if len(t.Columns) == 0 || t.Columns[0].Name != "node" || !slices.EqualFunc(t.Columns, more.Columns, alike) {
+		return false
+	}
+	for i, column := range more.Columns {
+		t.Columns[i].Text = slices.Concat(t.Columns[i].Text, column.Text)
+		t.Columns[i].Numbers = slices.Concat(t.Columns[i].Numbers, column.Numbers)
+	}
+	return true
 }
 
 func (n *Network) check() error {

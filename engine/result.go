@@ -81,7 +81,9 @@ type Edge struct {
 // Interval is a posterior mean with a 90% credible interval.
 type Interval struct{ Mean, Q5, Q95 float64 }
 
-// Table is any other result. A run folder stores it as Name + ".csv".
+// Table is any other result. A run folder stores it as Name + ".csv". If two nodes
+// publish the same name, their rows are joined when the columns match and the first
+// is "node"; otherwise the later table has its node's name added.
 type Table struct {
 	// Name is a relative path of plain names, such as "clusters" or "imputed/Z".
 	Name    string

@@ -48,6 +48,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		runCommand(),
 		checkCommand(),
+		enumerateCommand(),
 	)
 	return root
 }

@@ -18,12 +18,14 @@ import (
 const (
 	shownEdges     = 15
 	shownVariables = 24
+	shownRunes     = 100 // of a graph's edges
 )
 
 func printResult(w io.Writer, result *engine.Result, dir string) {
 	for _, network := range result.Networks {
 		printNetwork(w, network)
 	}
+	printGraphs(w, result.Table("graphs"), 3, 0.01)
 	printVariables(w, result)
 	printExactness(w, result.Approximations)
 	total := 0
@@ -74,6 +76,24 @@ func stronger(a, b engine.Edge) int {
 		cmp.Compare(math.Round(b.Probability*1000), math.Round(a.Probability*1000)),
 		cmp.Compare(math.Abs(b.PartialCorrelation), math.Abs(a.PartialCorrelation)),
 		cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+}
+
+// printGraphs shows the graphs up to a rank whose probability is at least least.
+func printGraphs(w io.Writer, graphs *engine.Table, rank, least float64) {
+	if graphs == nil || len(graphs.Columns) < 6 {
+		return
+	}
+	var rows [][]string
+	for i, node := range graphs.Columns[0].Text {
+		probability, edges := graphs.Columns[2].Numbers[i], []rune(cmp.Or(graphs.Columns[5].Text[i], "(none)"))
+		if len(edges) > shownRunes {
+			edges = append(edges[:shownRunes], '…')
+		}
+		if graphs.Columns[1].Numbers[i] <= rank && probability >= least {
+			rows = append(rows, []string{node, fixed(probability, "%.3f"), string(edges)})
+		}
+	}
+	printTable(w, []string{"graph", "probability", "edges"}, rows)
 }
 
 // printVariables leaves out the elements of precision matrices, which the networks describe.

@@ -7,15 +7,15 @@ import (
 	"testing"
 )
 
-func members(set uint) (nodes []int) { return AppendBits(nil, 0, uint64(set)) }
+func nodesOf(set uint) (nodes []int) { return AppendBits(nil, 0, uint64(set)) }
 
 // prime tries every clique of the set as a separator.
 func prime(g *Graph, set uint) bool {
 	for cut := set; ; cut = (cut - 1) & set {
-		if rest := set &^ cut; rest != 0 && g.IsClique(members(cut)) {
+		if rest := set &^ cut; rest != 0 && g.IsClique(nodesOf(cut)) {
 			reached := rest & -rest
 			for range bits.OnesCount(rest) {
-				for _, v := range members(reached) {
+				for _, v := range nodesOf(reached) {
 					reached |= uint(g.Row(v)[0]) & rest
 				}
 			}

@@ -3,6 +3,8 @@ package builtin
 
 import (
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/moves/blockgibbs"
+	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/nodewise"
 	"github.com/wishbone/wishbone/nodes/gaussian"
 	"github.com/wishbone/wishbone/nodes/graph"
@@ -18,6 +20,8 @@ func Registry() engine.Registry {
 			gaussian.Config{},
 		},
 		Moves: []engine.MoveConfig{
+			blockgibbs.Config{},
+			drj.Config{Sigma: 1, Ratio: "exact"},
 			nodewise.Config{Ratio: "auto"},
 		},
 	}

@@ -13,12 +13,16 @@ import (
 )
 
 // Choice returns value if it is one of the choices, and the first of them if it is empty.
-func Choice(key, value string, choices ...string) (string, error) {
+func Choice[S ~string](key string, value S, choices ...S) (S, error) {
 	if value == "" {
 		return choices[0], nil
 	}
 	if !slices.Contains(choices, value) {
-		return "", engine.KeyErrorf(key, "%q is not a choice; %s", value, suggest.Hint(value, choices))
+		var names []string
+		for _, choice := range choices {
+			names = append(names, string(choice))
+		}
+		return "", engine.KeyErrorf(key, "%q is not a choice; %s", value, suggest.Hint(string(value), names))
 	}
 	return value, nil
 }

@@ -78,6 +78,20 @@ func (f *Folder) Run(ctx context.Context, options engine.RunOptions) (*engine.Re
 	return result, errors.Join(err, f.writeManifest())
 }
 
+// WriteEnumeration makes a folder for the result of scoring every graph.
+func WriteEnumeration(dir string, model *engine.Model, result *engine.Result, force bool) error {
+	f, err := Create(dir, model, force)
+	if err != nil {
+		return err
+	}
+	m := &f.manifest
+	m.Enumerated, m.Moves = true, []moveEntry{}
+	m.Exact, m.Approximations = len(result.Approximations) == 0, append([]string{}, result.Approximations...)
+	err = f.writeTables(result)
+	m.finish(result, err)
+	return errors.Join(err, f.writeManifest())
+}
+
 // write replaces a file whole, or not at all.
 func (f *Folder) write(name string, fill func(*bufio.Writer) error) (err error) {
 	path := f.path(name)

@@ -22,6 +22,7 @@ const (
 type manifest struct {
 	Format         int                  `json:"format"`
 	Status         string               `json:"status"`
+	Enumerated     bool                 `json:"enumerated,omitempty"`
 	Error          string               `json:"error,omitempty"`
 	Exact          bool                 `json:"exact"`
 	Approximations []string             `json:"approximations"`

@@ -260,6 +260,14 @@ func (m *Matrix) Redraw(rng *rand.Rand, g *bitgraph.Graph, j int, df float64, sc
 // is D with both triangles filled, or nil for the identity. K need not be zero
 // off the graph before the sweep, and is after it.
 func (m *Matrix) Sweep(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, df float64, scale []float64) error {
+	if err := m.Columns(ctx, rng, g, df, scale); err != nil {
+		return err
+	}
+	return m.EndSweep()
+}
+
+// Columns is Sweep without EndSweep, for callers that will call Rebuild before they next need Σ.
+func (m *Matrix) Columns(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, df float64, scale []float64) error {
 	for j := range m.p {
 		if j%32 == 31 && ctx.Err() != nil {
 			return ctx.Err()
@@ -272,7 +280,7 @@ func (m *Matrix) Sweep(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, d
 			return err
 		}
 	}
-	return m.EndSweep()
+	return nil
 }
 
 // Save writes what K alone does not determine, rounding errors included. Call it between sweeps.

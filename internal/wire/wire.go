@@ -162,3 +162,21 @@ func (r *Reader) Floats(dst []float64) {
 		dst = dst[zeros+literal:]
 	}
 }
+
+// SaveInts packs a state that is only counters.
+func SaveInts(counters ...*int) []byte {
+	var w Writer
+	for _, n := range counters {
+		w.Int(*n)
+	}
+	return w.Result()
+}
+
+// LoadInts reads what SaveInts wrote.
+func LoadInts(state []byte, counters ...*int) error {
+	r := NewReader(state)
+	for _, n := range counters {
+		*n = r.Int()
+	}
+	return r.Close()
+}

@@ -18,6 +18,10 @@ var ErrSingular = errors.New("a matrix is not positive definite to working preci
 // turn (Hastie, Tibshirani and Friedman 2009, algorithm 17.1). It stops when a
 // sweep moves no correlation by more than tolerance, and reports whether that
 // happened within the given number of sweeps.
+//
+// Once the rate of convergence shows, steps are lengthened as in successive
+// over-relaxation. log|w| is symmetric about each step's optimum, so any factor
+// below 2 still raises it, and the limit is the same.
 func Complete(ctx context.Context, g *bitgraph.Graph, w []float64, tolerance float64, sweeps int) (converged bool, err error) {
 	p := g.Order()
 	unit, column := make([]float64, p), make([]float64, p)
@@ -26,7 +30,8 @@ func Complete(ctx context.Context, g *bitgraph.Graph, w []float64, tolerance flo
 	}
 	var neighbors []int
 	var block, beta []float64
-	for range sweeps {
+	stretch, previous := 1.0, 0.0
+	for sweep := range sweeps {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
@@ -55,16 +60,24 @@ func Complete(ctx context.Context, g *bitgraph.Graph, w []float64, tolerance flo
 				column[a] = row[a]
 			}
 			column[j] = row[j]
-			for i, x := range column {
-				if moved := math.Abs(x-row[i]) * unit[i] * unit[j]; moved > change {
-					change = moved
+			largest := 0.0
+			for i, x := range row {
+				step := column[i] - x
+				if moved := math.Abs(step) * unit[i]; moved > largest {
+					largest = moved
 				}
+				x += stretch * step
 				row[i], w[i*p+j] = x, x
 			}
+			change = max(change, largest*unit[j])
 		}
 		if change <= tolerance {
 			return true, nil
 		}
+		if rate := change / previous; sweep == 6 && rate < 1 {
+			stretch = min(2/(1+math.Sqrt(1-rate)), 1.8)
+		}
+		previous = change
 	}
 	return false, nil
 }

@@ -63,11 +63,7 @@ func (s *sampler) exchange(ctx context.Context, rng *rand.Rand, i, j int, propos
 	scale, k := make([]float64, n*n), make([]float64, n*n)
 	product := 1.0
 	for _, b := range s.blocks {
-		for x, from := range nodes {
-			for y, to := range nodes {
-				scale[x*n+y] = b.priorScale[from*s.p+to]
-			}
-		}
+		wishart.Submatrix(scale, b.priorScale, s.p, nodes)
 		exact, err := wishart.NewExact(ctx, g, b.priorDF, scale)
 		if err == nil {
 			err = exact.Draw(ctx, rng, k, wishart.DefaultBudget)
@@ -121,10 +117,8 @@ func lastPairEvidence(g *bitgraph.Graph, k, scale []float64) (float64, bool) {
 	factor, z := make([]float64, d*d), make([]float64, d)
 	for a, from := range nodes {
 		z[a] = scale[j*n+from]
-		for b, to := range nodes {
-			factor[a*d+b] = k[from*n+to]
-		}
 	}
+	wishart.Submatrix(factor, k, n, nodes)
 	if !linalg.Cholesky(factor, d, d) {
 		return 0, false
 	}

@@ -136,11 +136,7 @@ func (c Config) fix(labels []string, g *bitgraph.Graph) error {
 	if word != "complete" {
 		return engine.KeyErrorf("edges", `must be a list of pairs or "complete", not %q`, word)
 	}
-	for i := range labels {
-		for j := range i {
-			g.Set(i, j, true)
-		}
-	}
+	g.CopyFrom(bitgraph.Complete(len(labels)))
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/bitgraph"
+	"github.com/wishbone/wishbone/internal/tally"
 )
 
 // Node is a graph in a chain. Its value is the adjacency matrix. It summarises
@@ -27,6 +28,7 @@ type Node struct {
 	children int
 	offered  []float64
 	networks []network
+	visits   *tally.Visits
 }
 
 // Value returns the adjacency matrix.

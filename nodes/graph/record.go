@@ -27,7 +27,7 @@ type network struct {
 
 // Link finds the precision matrices on the graph.
 func (n *Node) Link(children []engine.Child) error {
-	n.children = len(children)
+	n.children, n.visits = len(children), tally.NewVisits(n.graph)
 	for _, child := range children {
 		if k, ok := child.Node.(precisionNode); ok && child.Direct && len(k.Value().Data()) == len(n.value.Data()) {
 			n.networks = append(n.networks, network{name: child.Name, precisionName: child.Name, precision: k})
@@ -58,6 +58,9 @@ func (n *Node) Record(*engine.Rand) error {
 		}
 		net.tally.AddEdges(edges)
 	}
+	if !n.fixed {
+		n.visits.Add(n.Graph().bits())
+	}
 	return nil
 }
 
@@ -67,6 +70,7 @@ func (n *Node) SaveState() ([]byte, error) {
 	for _, net := range n.networks {
 		net.tally.Save(&w)
 	}
+	n.visits.Save(&w)
 	return w.Result(), nil
 }
 
@@ -76,17 +80,21 @@ func (n *Node) LoadState(state []byte) error {
 	for _, net := range n.networks {
 		net.tally.Load(r)
 	}
+	n.visits.Load(r)
 	return r.Close()
 }
 
 // Publish pools the summaries of all chains.
 func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
 	var findings engine.Findings
+	var visits []*tally.Visits
 	pools := make([]tally.Pool, len(n.networks))
 	for _, state := range states {
 		if err := ctx.Err(); err != nil {
 			return findings, err
 		}
+		n.visits = tally.NewVisits(n.graph)
+		visits = append(visits, n.visits)
 		if err := n.LoadState(state); err != nil {
 			return findings, err
 		}
@@ -99,6 +107,9 @@ func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 		result := pools[i].Network(prior.At)
 		result.Name, result.PrecisionName, result.Variables = net.name, net.precisionName, n.labels
 		findings.Networks = append(findings.Networks, result)
+	}
+	if !n.fixed {
+		findings.Tables = []engine.Table{tally.GraphTable(n.name, n.labels, tally.MostVisited(visits), "undercount")}
 	}
 	return findings, nil
 }

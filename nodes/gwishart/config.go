@@ -21,8 +21,8 @@ type Config struct {
 	DF engine.Param `toml:"df"`
 	// Scale is D: a multiple of the identity, a matrix, or the file of one (default 1).
 	Scale engine.Param `toml:"scale"`
-	// Sampler chooses how the node's conditional update draws: "auto" (default) or "exact".
-	Sampler string `toml:"sampler"`
+	// Sampler chooses how the node's conditional update draws (default [Auto]).
+	Sampler Sampler `toml:"sampler"`
 }
 
 // Type returns "gwishart".
@@ -40,7 +40,7 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	}
 	labels := g.Info().Labels
 	n := &Node{graph: g, p: len(labels), value: engine.NewValue(len(labels), len(labels)), warn: scope.Warn}
-	if n.sampler, err = param.Choice("sampler", c.Sampler, "auto", "exact"); err != nil {
+	if n.sampler, err = param.Choice("sampler", c.Sampler, Auto, Exact, Direct, DirectIPS); err != nil {
 		return nil, err
 	}
 	if n.df, err = c.df(); err != nil {

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/bitgraph"
 	"github.com/wishbone/wishbone/internal/kernel"
 	"github.com/wishbone/wishbone/internal/linalg"
 	"github.com/wishbone/wishbone/internal/suggest"
@@ -37,7 +38,7 @@ type Node struct {
 	p       int
 	df      float64
 	scale   *mat.SymDense
-	sampler string
+	sampler Sampler
 	value   *engine.Value
 	layers  []Layer
 	warn    func(string)
@@ -65,13 +66,9 @@ func (n *Node) Info() engine.NodeInfo {
 
 // LogDensity is the log density of K, without the constant log I_G(δ, D).
 func (n *Node) LogDensity() float64 {
-	g, k := n.graph.Graph(), n.value.Data()
-	for i := range n.p {
-		for j := range i {
-			if x := k[i*n.p+j]; x != k[j*n.p+i] || x != 0 && !g.Has(i, j) {
-				return math.Inf(-1)
-			}
-		}
+	k := n.value.Data()
+	if !supported((*bitgraph.Graph)(n.graph.Graph()), k) {
+		return math.Inf(-1)
 	}
 	df, scale := n.Prior()
 	return (df-2)/2*n.LogDet() - kernel.Dot(k, scale.RawSymmetric().Data)/2

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/internal/enumerate"
+	"github.com/wishbone/wishbone/internal/runfolder"
+)
+
+func enumerateCommand() *cobra.Command {
+	var out string
+	var force bool
+	cmd := &cobra.Command{
+		Use:     "enumerate SPEC",
+		Short:   "Score every graph of a model with up to 6 variables",
+		Example: "  engine enumerate models/iris.toml",
+		Args:    oneArgument("the spec"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			model, err := loadModel(cmd, args[0], nil)
+			if err != nil {
+				return err
+			}
+			result, err := enumerate.Run(cmd.Context(), model)
+			if err != nil {
+				return err
+			}
+			w := cmd.OutOrStdout()
+			printNetwork(w, result.Networks[0])
+			printGraphs(w, result.Table("graphs"), 10, 0)
+			printExactness(w, result.Approximations)
+			if out == "" {
+				return nil
+			}
+			if err := runfolder.WriteEnumeration(out, model, result, force); err != nil {
+				return err
+			}
+			fmt.Fprintf(w, "Results are in %s\n", out)
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&out, "out", "", "write edges.csv and graphs.csv to this `folder`")
+	cmd.Flags().BoolVar(&force, "force", false, "overwrite the run in the --out folder")
+	return cmd
+}
