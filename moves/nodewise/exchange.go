@@ -14,38 +14,32 @@ import (
 	"github.com/wishbone/wishbone/internal/wishart"
 )
 
-// exchangeAll redraws the edges of node j exactly. Each is first drawn as if
-// ρ = f(d₀). Unless that is known to be so, a change then has to pass an exchange
-// test (Murray, Ghahramani and MacKay 2006), in which the unknown ρ cancels.
+// exchangeAll redraws the edges of node j exactly, for scales that are not diagonal.
+// Each is first drawn as if ρ = f(d₀). A change then has to pass an exchange test
+// (Murray, Ghahramani and MacKay 2006), in which the unknown ρ cancels.
 func (s *sampler) exchangeAll(ctx context.Context, rng *rand.Rand, j int) error {
 	estimate := s.probabilities.RawRowView(j)
 	for i := range s.p {
 		if i == j {
 			continue
 		}
-		present, common := s.graph.Has(i, j), s.graph.Common(i, j)
-		weight := s.bound[common]
-		estimate[i] = weight / (weight + s.againstEdge(i, present))
-		now := rng.Float64() < estimate[i]
-		if known := s.diagonal && common == s.smallerDegree(i, j, present); !known {
-			change := 0.0
-			if now != present {
-				t, err := s.exchange(ctx, rng, i, j, now)
-				if err != nil {
-					return err
-				}
-				if t *= s.unit[i] * s.unit[j] / weight; present {
-					t = 1 / t
-				}
-				change = min(t, 1)
-				now = present != (rng.Float64() < change)
+		present, weight := s.graph.Has(i, j), s.bound[s.graph.Common(i, j)]
+		change := 0.0
+		if proposed := rng.Float64() < weight/(weight+s.againstEdge(i, present)); proposed != present {
+			t, err := s.exchange(ctx, rng, i, j, proposed)
+			if err != nil {
+				return err
 			}
-			if estimate[i] = change; present {
-				estimate[i] = 1 - change
+			if t *= s.unit[i] * s.unit[j] / weight; present {
+				t = 1 / t
 			}
+			change = min(t, 1)
 		}
-		if now != present {
-			if err := s.flip(i, j, now); err != nil {
+		if estimate[i] = change; present {
+			estimate[i] = 1 - change
+		}
+		if change > 0 && rng.Float64() < change {
+			if err := s.flip(i, j, !present); err != nil {
 				return err
 			}
 		}
@@ -56,21 +50,11 @@ func (s *sampler) exchangeAll(ctx context.Context, rng *rand.Rand, j int) error 
 // exchange draws each block's K⁰ from its prior under the proposed graph, and
 // returns the product of their evidence against the edge.
 func (s *sampler) exchange(ctx context.Context, rng *rand.Rand, i, j int, proposed bool) (float64, error) {
-	s.ratios++
 	nodes, g := s.around(i, j)
-	n := len(nodes)
-	g.Set(n-2, n-1, proposed)
-	scale, k := make([]float64, n*n), make([]float64, n*n)
+	g.Set(len(nodes)-2, len(nodes)-1, proposed)
 	product := 1.0
 	for _, b := range s.blocks {
-		wishart.Submatrix(scale, b.priorScale, s.p, nodes)
-		exact, err := wishart.NewExact(ctx, g, b.priorDF, scale)
-		if err == nil {
-			err = exact.Draw(ctx, rng, k, wishart.DefaultBudget)
-		}
-		if errors.Is(err, wishart.ErrBudget) {
-			err = fmt.Errorf(`%w on %d variables with %d edges; ratio = "shadow" works at any size, given a diagonal scale`, err, n, g.Size())
-		}
+		k, scale, err := s.drawPrior(ctx, rng, b, nodes, g)
 		if err != nil {
 			return 0, err
 		}
@@ -81,6 +65,22 @@ func (s *sampler) exchange(ctx context.Context, rng *rand.Rand, i, j int, propos
 		product *= against
 	}
 	return product, nil
+}
+
+// drawPrior draws exactly from a block's prior on some nodes, whose graph is g.
+func (s *sampler) drawPrior(ctx context.Context, rng *rand.Rand, b *block, nodes []int, g *bitgraph.Graph) (k, scale []float64, err error) {
+	s.ratios++
+	n := len(nodes)
+	k, scale = make([]float64, n*n), make([]float64, n*n)
+	wishart.Submatrix(scale, b.priorScale, s.p, nodes)
+	exact, err := wishart.NewExact(ctx, g, b.priorDF, scale)
+	if err == nil {
+		err = exact.Draw(ctx, rng, k, wishart.DefaultBudget)
+	}
+	if errors.Is(err, wishart.ErrBudget) {
+		err = fmt.Errorf(`%w on %d variables with %d edges; ratio = "shadow" works at any size, given a diagonal scale`, err, n, g.Size())
+	}
+	return k, scale, err
 }
 
 // around returns the prime components of G + e that hold both i and j, with those

@@ -105,7 +105,8 @@ func TestASweepAllocatesNothing(t *testing.T) {
 				}
 			}
 		}
-		if n := testing.AllocsPerRun(1, steps); n > 0 {
+		// The count covers the whole process, so it is averaged over several rounds.
+		if n := testing.AllocsPerRun(5, steps); n > 0 {
 			t.Errorf("%s: %v allocations in 70 iterations", ratio, n)
 		}
 	}

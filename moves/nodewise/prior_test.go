@@ -68,6 +68,15 @@ func TestEachEdgeKeepsItsPriorWithoutData(t *testing.T) {
 	}
 }
 
+// On ten variables most pairs lie strictly between the bounds.
+func TestExactRecoversTheEdgeCountOfALargerPrior(t *testing.T) {
+	modeltest.Long(t)
+	edges := modeltest.Run(t, modeltest.Compile(t, priorSpec(10000, "variables = 10, edge_prior = 0.4", "df = 2.5"))).Variable("G.edges")
+	if math.Abs(edges.Mean-18) > 4*edges.MCSE || edges.MCSE > 0.04 {
+		t.Errorf("%.3f ± %.3f edges, want 18", edges.Mean, edges.MCSE)
+	}
+}
+
 // Given the graph, tr(KD) is χ² with pδ + 2|E| degrees of freedom. The larger
 // sizes take the paths that hold updates back.
 func TestThePrecisionMatrixFollowsTheTraceLaw(t *testing.T) {

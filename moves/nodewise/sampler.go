@@ -77,6 +77,8 @@ type sampler struct {
 	neighbors    []int     // at the start of the visit
 	ones         []float64
 
+	pairing pairing // for the method "exact"
+
 	sweeps, flips, ratios int
 }
 
@@ -172,10 +174,13 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 			return err
 		}
 	}
-	if s.method == ratioExact {
-		err = s.exchangeAll(ctx, rng, j)
-	} else {
+	switch {
+	case s.method != ratioExact:
 		err = s.scan(rng, j)
+	case s.diagonal:
+		err = s.tossAll(ctx, rng, j)
+	default:
+		err = s.exchangeAll(ctx, rng, j)
 	}
 	if err != nil {
 		return err
