@@ -1,0 +1,147 @@
+package copula
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+const (
+	maxKnots      = 7
+	stretchSweeps = 4
+)
+
+// stretch is the move that bends a column by an increasing, piecewise-affine map.
+//
+// A Gibbs sweep moves the boundary between two levels by about 1/n, though it is
+// uncertain by 1/√n. Here the top latent values of a few levels are knots. When knot
+// k moves by d_k, the rows between two knots keep their relative places, and those
+// beyond the outer knots move along. So d has the log density
+//
+//	-Σ_k (slope_k d_k + curve_k d_k²/2 + cross_k d_k d_(k+1)) + Σ_k inner_k log width_k,
+//
+// where width_k is the distance from knot k to the next, inner_k counts the rows
+// strictly between them, and the last sum is the map's log Jacobian. One pass over
+// the rows gives the coefficients, after which a Metropolis step costs O(1).
+type stretch struct {
+	knots                      int
+	level                      [maxKnots]int
+	place, d                   [maxKnots]float64
+	slope, curve, cross, inner [maxKnots]float64
+}
+
+func (s *stretch) apply(z, mean []float64, sd float64, r *ranking, rng *rand.Rand) {
+	if !s.choose(z, r, rng) {
+		return
+	}
+	s.gather(z, mean, 1/(sd*sd), r)
+	for range stretchSweeps {
+		for k := range s.knots {
+			s.moveKnot(k, rng)
+		}
+	}
+	s.bend(z, r)
+}
+
+// choose takes a knot from each of some equal runs of levels. It reports whether
+// there is anything to stretch: with one knot the move would be a shift.
+func (s *stretch) choose(z []float64, r *ranking, rng *rand.Rand) bool {
+	boundaries := r.levels() - 1
+	*s = stretch{knots: min(boundaries, maxKnots)}
+	for k := range s.knots {
+		first, end := k*boundaries/s.knots, (k+1)*boundaries/s.knots
+		s.level[k], s.place[k] = first+rng.IntN(end-first), math.Inf(-1)
+		for _, i := range r.rows(s.level[k], s.level[k]+1) {
+			s.place[k] = max(s.place[k], z[i])
+		}
+		if k > 0 && !(s.place[k] > s.place[k-1]) {
+			return false
+		}
+	}
+	return s.knots > 1
+}
+
+// between returns the rows above knot k, up to and including the next knot.
+func (s *stretch) between(k int, r *ranking) []int { return r.rows(s.level[k]+1, s.level[k+1]+1) }
+
+// beyond returns the rows that move with the outer knot k.
+func (s *stretch) beyond(k int, r *ranking) []int {
+	if k == 0 {
+		return r.rows(0, s.level[0]+1)
+	}
+	return r.rows(s.level[k]+1, r.levels())
+}
+
+func (s *stretch) gather(z, mean []float64, precision float64, r *ranking) {
+	for _, k := range [...]int{0, s.knots - 1} {
+		for _, i := range s.beyond(k, r) {
+			s.slope[k] += precision * (z[i] - mean[i])
+			s.curve[k] += precision
+		}
+	}
+	for k := range s.knots - 1 {
+		rows, inverse := s.between(k, r), 1/(s.place[k+1]-s.place[k])
+		// A row at the relative place t, with residual e, moves by (1-t) d_k + t d_(k+1).
+		var sumT, sumTT, sumE, sumTE float64
+		for _, i := range rows {
+			t, e := (z[i]-s.place[k])*inverse, z[i]-mean[i]
+			sumT, sumTT, sumE, sumTE = sumT+t, sumTT+t*t, sumE+e, sumTE+t*e
+		}
+		count := float64(len(rows))
+		s.slope[k] += precision * (sumE - sumTE)
+		s.slope[k+1] += precision * sumTE
+		s.curve[k] += precision * (count - 2*sumT + sumTT)
+		s.curve[k+1] += precision * sumTT
+		s.cross[k], s.inner[k] = precision*(sumT-sumTT), count-1
+	}
+}
+
+// expand returns the log density of d_k = x given the other knots, and the mean and
+// precision of the normal that matches it there. It is -Inf if knots would cross.
+func (s *stretch) expand(k int, x float64) (logDensity, mean, precision float64) {
+	logDensity = -x * (s.slope[k] + s.curve[k]*x/2)
+	gradient, precision := -s.slope[k]-s.curve[k]*x, s.curve[k]
+	for _, side := range [...]int{-1, 1} {
+		other := k + side
+		if other < 0 || other == s.knots {
+			continue
+		}
+		gap := s.place[k] + x - (s.place[other] + s.d[other])
+		width := -float64(side) * gap
+		if !(width > 0) {
+			return math.Inf(-1), 0, 0
+		}
+		inner, pull := s.inner[min(k, other)], s.cross[min(k, other)]*s.d[other]
+		logDensity += inner*math.Log(width) - pull*x
+		gradient += inner/gap - pull
+		precision += inner / (gap * gap)
+	}
+	return logDensity, x + gradient/precision, precision
+}
+
+// moveKnot is a Metropolis–Hastings step that proposes from the matching normal.
+func (s *stretch) moveKnot(k int, rng *rand.Rand) {
+	old, mean, precision := s.expand(k, s.d[k])
+	noise := rng.NormFloat64()
+	x := mean + noise/math.Sqrt(precision)
+	proposed, backMean, backPrecision := s.expand(k, x)
+	back := s.d[k] - backMean
+	logRatio := proposed - old + (math.Log(backPrecision/precision)-backPrecision*back*back+noise*noise)/2
+	if logRatio > -rng.ExpFloat64() {
+		s.d[k] = x
+	}
+}
+
+func (s *stretch) bend(z []float64, r *ranking) {
+	for _, k := range [...]int{0, s.knots - 1} {
+		for _, i := range s.beyond(k, r) {
+			z[i] += s.d[k]
+		}
+	}
+	for k := range s.knots - 1 {
+		left, right := s.place[k]+s.d[k], s.place[k+1]+s.d[k+1]
+		factor := (right - left) / (s.place[k+1] - s.place[k])
+		for _, i := range s.between(k, r) {
+			z[i] = min(left+factor*(z[i]-s.place[k]), right)
+		}
+	}
+}
