@@ -21,7 +21,7 @@ var bdgraphScript string
 const networkSpec = `[data.rows]
 file = %q
 columns = [%s]
-missing = "drop"
+missing = %q
 transform = %q
 
 [nodes.G]
@@ -35,14 +35,15 @@ df = 3
 scale = 1
 
 [nodes.Z]
-type = "gaussian"
+type = %q
 precision = "K"
 observed = "rows"
 `
 
 // A network case compares the cost of edge probabilities with BDgraph's, under δ = 3, D = I and an edge
-// prior of 0.2, with the mean integrated out.
+// prior of 0.2.
 type network struct {
+	likelihood
 	file       string
 	variables  int // the first so many columns
 	transform  string
@@ -51,10 +52,19 @@ type network struct {
 	target     float64 // for BDgraph's cost over ours
 }
 
-func bfi25() network { return network{"bfi.csv", 25, "standardize", 30000, 30000, 80} }
+// A likelihood says how both sides model the rows.
+type likelihood struct {
+	layer, missing string // in the engine's spec
+	method         string // of BDgraph
+}
+
+// gaussianRows models the complete rows, with the mean integrated out.
+func gaussianRows() likelihood { return likelihood{"gaussian", "drop", "ggm"} }
+
+func bfi25() network { return network{gaussianRows(), "bfi.csv", 25, "standardize", 30000, 30000, 80} }
 
 func genes(variables, sweeps, iterations int, target float64) network {
-	return network{"gene_expression.csv", variables, "rank-normal", sweeps, iterations, target}
+	return network{gaussianRows(), "gene_expression.csv", variables, "rank-normal", sweeps, iterations, target}
 }
 
 // A side is one sampler's part in a comparison.
@@ -93,7 +103,7 @@ func (n network) measureEngine(ctx context.Context, w *workbench, names []string
 	for i, name := range names {
 		quoted[i] = strconv.Quote(name)
 	}
-	spec := fmt.Sprintf(networkSpec, w.dataFile(n.file), strings.Join(quoted, ", "), n.transform)
+	spec := fmt.Sprintf(networkSpec, w.dataFile(n.file), strings.Join(quoted, ", "), n.missing, n.transform, n.layer)
 	s := side{name: "Wishbone", length: w.length(n.sweeps)}
 	for seed := 1; seed <= 2*w.runs; seed++ {
 		run, err := w.runEngine(ctx, spec, seed, s.length)
@@ -116,7 +126,7 @@ func (n network) measureBDgraph(ctx context.Context, w *workbench, names []strin
 	s := side{name: "BDgraph", length: w.length(n.iterations)}
 	for seed := 1; seed <= w.runs; seed++ {
 		edges, err := w.runR(ctx, bdgraphScript,
-			w.dataFile(n.file), strconv.Itoa(n.variables), n.transform, strconv.Itoa(s.length), strconv.Itoa(seed))
+			w.dataFile(n.file), strconv.Itoa(n.variables), n.transform, strconv.Itoa(s.length), strconv.Itoa(seed), n.method)
 		if err != nil {
 			return s, err
 		}

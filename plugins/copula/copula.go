@@ -39,7 +39,7 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	rows, p := len(observed.Rows), len(observed.Columns)
 	n := &node{
 		Base: base, latent: layer.NewColumns(rows, p), mean: make([]float64, rows),
-		scales: newScales(p), random: newStream(),
+		scales: newScales(p), random: newStream(rows),
 	}
 	for j, column := range observed.Columns {
 		n.rankings = append(n.rankings, newRanking(column))

@@ -42,6 +42,17 @@ func (r *ranking) levels() int { return len(r.starts) - 1 }
 // rows returns the rows of the levels from first up to, but not including, end.
 func (r *ranking) rows(first, end int) []int { return r.sorted[r.starts[first]:r.starts[end]] }
 
+// top returns the largest latent value of a level.
+func (r *ranking) top(z []float64, level int) float64 {
+	top := math.Inf(-1)
+	for _, i := range r.rows(level, level+1) {
+		if z[i] > top {
+			top = z[i]
+		}
+	}
+	return top
+}
+
 // scores gives each observed row a normal quantile from within its level's share of
 // the column, and each gap a standard normal draw.
 func (r *ranking) scores(z []float64, rng *rand.Rand) {
@@ -61,9 +72,9 @@ func (r *ranking) scores(z []float64, rng *rand.Rand) {
 // The rows of a level are independent between the top of the level below and the
 // bottom of the level above.
 func (r *ranking) redraw(z, mean []float64, sd float64, random *stream) {
-	lower, inverse := math.Inf(-1), 1/sd
+	lower := math.Inf(-1)
 	for l := range r.levels() {
-		upper, top := math.Inf(1), lower
+		upper := math.Inf(1)
 		if l+1 < r.levels() {
 			for _, i := range r.rows(l+1, l+2) {
 				if z[i] < upper {
@@ -71,21 +82,8 @@ func (r *ranking) redraw(z, mean []float64, sd float64, random *stream) {
 				}
 			}
 		}
-		for _, i := range r.rows(l, l+1) {
-			m := mean[i]
-			x := m + sd*random.truncated((lower-m)*inverse, (upper-m)*inverse)
-			// Rounding must not break the order.
-			if x < lower {
-				x = lower
-			} else if x > upper {
-				x = upper
-			}
-			if x > top {
-				top = x
-			}
-			z[i] = x
-		}
-		lower = top
+		random.fill(z, mean, r.rows(l, l+1), sd, lower, upper)
+		lower = r.top(z, l)
 	}
 	for _, i := range r.missing {
 		z[i] = mean[i] + sd*random.NormFloat64()

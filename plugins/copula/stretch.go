@@ -49,10 +49,8 @@ func (s *stretch) choose(z []float64, r *ranking, rng *rand.Rand) bool {
 	*s = stretch{knots: min(boundaries, maxKnots)}
 	for k := range s.knots {
 		first, end := k*boundaries/s.knots, (k+1)*boundaries/s.knots
-		s.level[k], s.place[k] = first+rng.IntN(end-first), math.Inf(-1)
-		for _, i := range r.rows(s.level[k], s.level[k]+1) {
-			s.place[k] = max(s.place[k], z[i])
-		}
+		s.level[k] = first + rng.IntN(end-first)
+		s.place[k] = r.top(z, s.level[k])
 		if k > 0 && !(s.place[k] > s.place[k-1]) {
 			return false
 		}

@@ -8,28 +8,85 @@ import (
 // stream is a generator whose source the hot loop can call without an interface.
 type stream struct {
 	*rand.Rand
-	source rand.PCG
+	source  rand.PCG
+	pending []int
 }
 
-func newStream() *stream {
-	s := &stream{}
+func newStream(rows int) *stream {
+	s := &stream{pending: make([]int, rows)}
 	s.Rand = rand.New(&s.source)
 	return s
 }
+
+// fill draws z_i ~ N(mean_i, sd²) within [lower, upper] for the given rows.
+//
+// Most of the time of a rejection sampler goes in mispredicted branches. So all rows
+// first get a few rounds of one simple proposal, in loops that list the rejected rows
+// without branching. An accepted draw has the right law whichever round made it.
+func (s *stream) fill(z, mean []float64, rows []int, sd, lower, upper float64) {
+	if upper-lower < 2.5*sd {
+		for round := 0; round < 5 && len(rows) > 0; round++ {
+			rows = s.tryUniform(z, mean, rows, sd, lower, upper)
+		}
+	} else {
+		// Go on while at least a quarter of the proposals land inside.
+		for before := 2 * len(rows); 4*len(rows) <= 3*before && len(rows) > 0; {
+			before, rows = len(rows), s.tryNormal(z, mean, rows, sd, lower, upper)
+		}
+	}
+	inverse := 1 / sd
+	for _, i := range rows {
+		x := mean[i] + sd*s.truncated((lower-mean[i])*inverse, (upper-mean[i])*inverse)
+		z[i] = min(max(x, lower), upper) // rounding must not break the order
+	}
+}
+
+// tryUniform makes one uniform proposal for each row, and returns the rows that reject it.
+func (s *stream) tryUniform(z, mean []float64, rows []int, sd, lower, upper float64) []int {
+	pending, left := s.pending, 0
+	width, scale := upper-lower, 0.5/(sd*sd)
+	half := width / 2
+	for _, i := range rows {
+		word := s.source.Uint64()
+		x := lower + width*unit(word>>32)
+		z[i] = x
+		x -= mean[i]
+		// The distance from the mean to the interval is the positive part of outside.
+		outside := math.Abs(mean[i]-lower-half) - half
+		t := scale * (x*x - outside*(outside+math.Abs(outside))/2)
+		u := unit(word & math.MaxUint32)
+		below, above := u-expFloor(t), u*expSeries(t)-1
+		if !(below*above > 0) { // the bounds on exp(-t) disagree
+			below = u - math.Exp(-t)
+		}
+		pending[left] = i
+		left += 1 - negative(below)
+	}
+	return pending[:left]
+}
+
+// tryNormal does the same with a normal proposal.
+func (s *stream) tryNormal(z, mean []float64, rows []int, sd, lower, upper float64) []int {
+	pending, left := s.pending, 0
+	for _, i := range rows {
+		x := mean[i] + sd*s.NormFloat64()
+		z[i], pending[left] = x, i
+		left += negative(x-lower) | negative(upper-x)
+	}
+	return pending[:left]
+}
+
+// negative returns the sign bit.
+func negative(x float64) int { return int(math.Float64bits(x) >> 63) }
 
 // truncated draws a standard normal within [a, b], either of which may be infinite.
 // It rejects from a uniform, a normal or an exponential proposal (Robert 1995), and
 // never forms a tail probability, so it holds however far out the interval lies.
 func (s *stream) truncated(a, b float64) float64 {
-	// Mirror the interval so that b is the end farther from zero. The signs are as
-	// good as random, so this is done on the bits, without branches.
-	flip := math.Float64bits(a+b) & signBit
-	bitsA, bitsB := math.Float64bits(a), math.Float64bits(b)
-	swap := (bitsA ^ bitsB) & uint64(int64(flip)>>63)
-	bitsA, bitsB = bitsA^swap^flip, bitsB^swap^flip
-	a, b = math.Float64frombits(bitsA), math.Float64frombits(bitsB)
-	peak := math.Float64frombits(bitsA &^ uint64(int64(bitsA)>>63)) // max(a, 0)
-
+	if a+b < 0 { // make b the end farther from zero
+		return -s.truncated(-b, -a)
+	}
+	peak := max(a, 0)
 	var x float64
 	switch {
 	case (b-peak)*(b+peak) < 4: // the density falls by less than e² from its peak
@@ -49,10 +106,8 @@ func (s *stream) truncated(a, b float64) float64 {
 	default: // an empty interval, or not a number
 		x = a
 	}
-	return math.Float64frombits(math.Float64bits(x) ^ flip)
+	return x
 }
-
-const signBit = 1 << 63
 
 // tail draws from [a, b] for a ≥ 0, by the exponential proposal with the best rate.
 func (s *stream) tail(a, b float64) float64 {
@@ -71,8 +126,9 @@ func unit(bits uint64) float64 { return (float64(int64(bits)) + 0.5) / (1 << 32)
 
 // belowExp reports whether u < exp(-t), for t ≥ 0. Taylor bounds settle nearly every case.
 func belowExp(u, t float64) bool {
-	if u < 1-t*(1-t*(0.5-t*(1.0/6))) {
-		return true
-	}
-	return u*(1+t*(1+t*(0.5+t*(1.0/6)))) < 1 && u < math.Exp(-t)
+	return u < expFloor(t) || u*expSeries(t) < 1 && u < math.Exp(-t)
 }
+
+// expFloor is at most exp(-t), and expSeries at most exp(t).
+func expFloor(t float64) float64  { return 1 - t + t*t*(0.5-t*(1.0/6)) }
+func expSeries(t float64) float64 { return 1 + t + t*t*(0.5+t*(1.0/6)) }

@@ -1,0 +1,38 @@
+package copula
+
+import "github.com/wishbone/wishbone/engine"
+
+// Latent returns a node's latent columns.
+func Latent(z engine.Node) [][]float64 { return z.(*node).latent }
+
+// Observe gives a node new data to go with its current latents.
+func Observe(z engine.Node, columns [][]float64) error {
+	n := z.(*node)
+	for j, column := range columns {
+		n.rankings[j] = newRanking(column)
+	}
+	return n.refresh()
+}
+
+// Truncated returns a seeded sampler of the standard normal within [a, b].
+func Truncated() func(a, b float64) float64 {
+	s := newStream(0)
+	s.source.Seed(1, 2)
+	return s.truncated
+}
+
+// Fill fills z with seeded draws of N(mean, sd²) within [lower, upper].
+func Fill(z []float64, mean, sd, lower, upper float64, seed uint64) {
+	s, rows, means := newStream(len(z)), make([]int, len(z)), make([]float64, len(z))
+	s.source.Seed(seed, 2)
+	for i := range z {
+		rows[i], means[i] = i, mean
+	}
+	s.fill(z, means, rows, sd, lower, upper)
+}
+
+// Stretch applies the stretch move alone to a column z that is ordered as y.
+func Stretch(z, y, mean []float64, sd float64, rng *engine.Rand) {
+	r := newRanking(y)
+	new(stretch).apply(z, mean, sd, &r, rng.Rand)
+}
