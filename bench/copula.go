@@ -6,6 +6,6 @@ import "context"
 func copulaCase(ctx context.Context, w *workbench) error {
 	return network{
 		likelihood: likelihood{layer: "copula", missing: "impute", method: "gcgm"},
-		file:       "bfi.csv", variables: 25, transform: "none", sweeps: 1500, iterations: 100, target: 20,
+		file:       "bfi.csv", variables: 25, transform: "none", sweeps: 1200, iterations: 100, target: 20,
 	}.compare(ctx, w)
 }
