@@ -85,10 +85,8 @@ func (b *base) graphMove(name string) engine.MoveConfig {
 	if name == moveDRJ {
 		return drj.Config{}
 	}
-	for at, x := range b.scale {
-		if x != 0 && at/b.p != at%b.p {
-			return nodewise.Config{Ratio: "exact"} // no other ratio applies
-		}
+	if !diagonal(b.scale, b.p) {
+		return nodewise.Config{Ratio: "exact"} // no other ratio applies
 	}
 	return nodewise.Config{}
 }

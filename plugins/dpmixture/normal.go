@@ -42,6 +42,15 @@ func inverse(a []float64, p int) ([]float64, error) {
 	return u, nil
 }
 
+func diagonal(a []float64, p int) bool {
+	for at, x := range a {
+		if x != 0 && at/p != at%p {
+			return false
+		}
+	}
+	return true
+}
+
 func logGamma(x float64) float64 {
 	y, _ := math.Lgamma(x)
 	return y

@@ -27,20 +27,29 @@ type proposal struct {
 	t     []float64
 }
 
-// newProposal takes T from the mode. Any T would be valid, so a rough mode will do.
-func newProposal(ctx context.Context, rng *engine.Rand, g *graph.Graph, df float64, scale []float64) (*proposal, error) {
+// completedInverse returns TᵀT: the matrix that is zero off g, and whose inverse equals
+// the scale on g. Any T gives a valid proposal, so a rough answer will do.
+func completedInverse(ctx context.Context, rng *engine.Rand, g *graph.Graph, df float64, scale []float64) ([]float64, error) {
 	p := g.Order()
+	if diagonal(scale, p) || g.Size() == p*(p-1)/2 {
+		return inverse(scale, p)
+	}
 	law, err := gwishart.New(g, df, mat.NewSymDense(p, scale), rng)
 	if err != nil {
 		return nil, err
 	}
 	law.Limits = gwishart.Limits{Tolerance: 1e-3, Sweeps: 200}
-	target := make([]float64, p*p)
-	err = law.ModeSymTo(ctx, mat.NewSymDense(p, target))
-	floats.Scale(1/(df-2), target)
-	if errors.Is(err, gwishart.ErrNotConverged) {
-		target, err = inverse(scale, p)
+	mode := make([]float64, p*p)
+	if err = law.ModeSymTo(ctx, mat.NewSymDense(p, mode)); errors.Is(err, gwishart.ErrNotConverged) {
+		return inverse(scale, p)
 	}
+	floats.Scale(1/(df-2), mode)
+	return mode, err
+}
+
+func newProposal(ctx context.Context, rng *engine.Rand, g *graph.Graph, df float64, scale []float64) (*proposal, error) {
+	p := g.Order()
+	target, err := completedInverse(ctx, rng, g, df, scale)
 	if err != nil {
 		return nil, err
 	}
