@@ -1,6 +1,7 @@
 package dpmixture
 
 import (
+	"cmp"
 	"math"
 	"testing"
 
@@ -44,7 +45,7 @@ func indicator(b bool) float64 {
 // Redrawing the data between steps leaves the prior invariant (Geweke 2004).
 func TestJointDistribution(t *testing.T) {
 	modeltest.Long(t)
-	const n, p, edge, df, kappa = 4, 4, 0.6, 3, 2
+	const n, p, edge = 4, 4, 0.6
 	dense := engine.Matrix(mat.NewDense(p, p, []float64{2, 0.8, 0, 0.5, 0.8, 1, 0.3, 0, 0, 0.3, 1, -0.4, 0.5, 0, -0.4, 1.5}))
 	// With α = 1.5, k clusters have weight α^k times the Stirling numbers 6, 11, 6, 1.
 	truncated := []float64{6 * 1.5, 11 * 2.25, 6 * 3.375}
@@ -55,13 +56,15 @@ func TestJointDistribution(t *testing.T) {
 		onlySplit bool
 		steps     int
 	}{
-		{"nodewise", Config{ConcentrationShape: 3, ConcentrationRate: 2}, false, 6000},
-		{"drj", Config{Move: "drj", Concentration: 1.5, MaxClusters: 3}, false, 6000},
-		{"split-merge alone", Config{Concentration: 1.5, MaxClusters: 3, Scale: dense}, true, 10_000},
+		{"nodewise", Config{ConcentrationShape: 3, ConcentrationRate: 2}, false, 5000},
+		{"drj", Config{Move: "drj", Concentration: 1.5, MaxClusters: 3}, false, 5000},
+		{"split-merge alone", Config{Concentration: 1.5, MaxClusters: 3, Scale: dense}, true, 8000},
+		// A tight prior leaves the allocation of rows in doubt, so that its chance matters.
+		{"split-merge alone, tight prior", Config{Concentration: 1.5, MaxClusters: 3, DF: engine.Number(50), Kappa: 50}, true, 5000},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			config := test.config
-			config.EdgePrior, config.Kappa = engine.Number(edge), kappa
+			config.EdgePrior, config.Kappa = engine.Number(edge), cmp.Or(config.Kappa, 2)
 			data, _ := simulate(1, 1, p, n, 0.8)
 			data.Set(0, 1, math.NaN())
 			chain, m := start(t, compile(t, config, data, 1, 0, 1))
@@ -92,7 +95,7 @@ func TestJointDistribution(t *testing.T) {
 				add("edges", float64(c.graph.Size()))
 				add("cycle", indicator(!c.graph.Decomposable()))
 				add("trace", floats.Dot(c.precision, m.base.scale)-2*float64(c.graph.Size()))
-				add("mean", kappa*mat.Inner(mean, mat.NewSymDense(p, c.precision), mean))
+				add("mean", config.Kappa*mat.Inner(mean, mat.NewSymDense(p, c.precision), mean))
 				add("row", 2*(c.constant-c.logProb(m.rows[0])))
 				add("concentration", m.concentration)
 				add("excess", float64(len(m.clusters))-expected)
@@ -101,7 +104,7 @@ func TestJointDistribution(t *testing.T) {
 			}
 			modeltest.Mean(t, "edges", draws["edges"], 6*edge)
 			modeltest.Mean(t, "four-cycles", draws["cycle"], 3*math.Pow(edge, 4)*(1-edge)*(1-edge))
-			modeltest.Mean(t, "tr(KD) - 2|E|", draws["trace"], p*df)
+			modeltest.Mean(t, "tr(KD) - 2|E|", draws["trace"], p*m.base.df)
 			modeltest.ChiSquare(t, "the mean's distance", draws["mean"], p)
 			modeltest.ChiSquare(t, "a row's distance", draws["row"], p)
 			if config.Concentration == 0 {

@@ -58,8 +58,8 @@ func (v *move) Step(ctx context.Context, rng *engine.Rand) error {
 }
 
 // assign redraws each row's cluster. A few spare clusters from the prior share the
-// weight α. They serve from row to row, and one that is taken is replaced (the reuse
-// algorithm of Favaro and Teh 2013).
+// weight α. They serve from row to row, and one that is taken is replaced: the "reuse"
+// variant of Neal's algorithm 8.
 func (m *mixture) assign(ctx context.Context, rng *engine.Rand) (err error) {
 	var spares [2]*cluster
 	for s := range spares {
