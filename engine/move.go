@@ -45,6 +45,14 @@ type DefaultMove interface {
 	Suits(ctx context.Context, target Target) (bool, error)
 }
 
+// ExtraMove is a [DefaultMove] that speeds mixing but cannot sample its target alone.
+// The engine adds it for every node that it suits, beside that node's other moves.
+type ExtraMove interface {
+	DefaultMove
+	// Extra does nothing but mark the type.
+	Extra()
+}
+
 // Target is the node that a move is to update, with its place in the model.
 // The engine implements Target, and may add methods to it.
 type Target interface {

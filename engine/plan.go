@@ -17,7 +17,9 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 			Type: spec.Move.Type(), Target: spec.Target,
 			Method: info.Method, Approximation: info.Approximation, Default: isDefault,
 		}
-		sampled[g.byName[spec.Target]] = true
+		if _, extra := spec.Move.(ExtraMove); !extra {
+			sampled[g.byName[spec.Target]] = true
+		}
 		for _, v := range g.order {
 			if slices.ContainsFunc(info.Also, func(n Node) bool { return n.Value() == v.node.Value() }) {
 				sampled[v] = true
@@ -36,14 +38,27 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 		add(spec, move, false)
 	}
 	for _, v := range g.order {
-		if sampled[v] || v.fixed() {
+		if v.fixed() {
 			continue
 		}
-		spec, move, err := g.defaultMove(ctx, v)
-		if err != nil {
-			return m.spec.blame("nodes."+v.name, err)
+		if !sampled[v] {
+			spec, move, err := g.defaultMove(ctx, v)
+			if err != nil {
+				return m.spec.blame("nodes."+v.name, err)
+			}
+			add(spec, move, true)
 		}
-		add(spec, move, true)
+		for _, config := range m.candidates() {
+			listed := func(s MoveSpec) bool { return s.Target == v.name && s.Move.Type() == config.Type() }
+			if _, extra := config.(ExtraMove); !extra || slices.ContainsFunc(m.moves, listed) {
+				continue
+			}
+			if move, err := g.moveIfSuited(ctx, v, config); err != nil {
+				return m.spec.blame("nodes."+v.name, err)
+			} else if move != nil {
+				add(MoveSpec{v.name, config}, move, true)
+			}
+		}
 	}
 	m.describeNodes(g)
 	monitor, err := newMonitor(g)
@@ -126,20 +141,30 @@ func (g *modelGraph) defaultMove(ctx context.Context, v *vertex) (MoveSpec, Move
 		g.own(move)
 		return MoveSpec{v.name, Conditional{}}, move, nil
 	}
-	for _, config := range slices.Backward(slices.Concat(g.model.registry.Moves, g.model.spec.pluginMoves)) {
-		candidate, ok := config.(DefaultMove)
-		if !ok {
+	for _, config := range g.model.candidates() {
+		if _, extra := config.(ExtraMove); extra {
 			continue
 		}
-		suits, err := candidate.Suits(ctx, v)
-		if err != nil {
-			return MoveSpec{}, nil, err
-		}
-		if suits {
-			spec := MoveSpec{v.name, config}
-			move, err := g.newMove(ctx, spec)
-			return spec, move, err
+		if move, err := g.moveIfSuited(ctx, v, config); move != nil || err != nil {
+			return MoveSpec{v.name, config}, move, err
 		}
 	}
 	return MoveSpec{}, nil, fmt.Errorf("no registered move can sample this node by default; add a [[moves]] table with target = %q", v.name)
+}
+
+// candidates lists the moves that may be chosen unasked, the last registered first.
+func (m *Model) candidates() (configs []DefaultMove) {
+	for _, config := range slices.Backward(slices.Concat(m.registry.Moves, m.spec.pluginMoves)) {
+		if candidate, ok := config.(DefaultMove); ok {
+			configs = append(configs, candidate)
+		}
+	}
+	return configs
+}
+
+func (g *modelGraph) moveIfSuited(ctx context.Context, v *vertex, config DefaultMove) (Move, error) {
+	if suits, err := config.Suits(ctx, v); !suits || err != nil {
+		return nil, err
+	}
+	return g.newMove(ctx, MoveSpec{v.name, config})
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/wishbone/wishbone/moves/blockgibbs"
 	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/nodewise"
+	"github.com/wishbone/wishbone/moves/rescale"
 	"github.com/wishbone/wishbone/nodes/gaussian"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -23,6 +24,7 @@ func Registry() engine.Registry {
 			blockgibbs.Config{},
 			drj.Config{Sigma: 1, Ratio: "exact"},
 			nodewise.Config{Ratio: "auto"},
+			rescale.Config{},
 		},
 	}
 }

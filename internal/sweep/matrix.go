@@ -203,7 +203,7 @@ func (m *Matrix) Gather(dst []float64, stride int, nodes []int) {
 // leaves room to spare, so that a steady state soon allocates nothing.
 func Grow(space []float64, n int) []float64 {
 	if cap(space) < n {
-		space = make([]float64, max(4*n, 4096))
+		space = make([]float64, max(4*n, 1024))
 	}
 	return space[:n]
 }

@@ -25,27 +25,17 @@ type block struct {
 
 	priorDF, df       float64
 	priorScale, scale []float64 // p × p
-	p                 int
 }
 
 func newBlock(k []float64, df float64, scale *mat.SymDense) *block {
 	p := scale.SymmetricDim()
-	b := &block{matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data, p: p}
+	b := &block{matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data}
 	b.column = sweep.NewColumn(b.matrix)
 	return b
 }
 
 func (b *block) setPosterior(df float64, scale *mat.SymDense) {
 	b.df, b.scale = df, scale.RawSymmetric().Data
-}
-
-func (b *block) diagonal() bool {
-	for i := range b.p {
-		if slices.ContainsFunc(b.priorScale[i*b.p:][:i], func(x float64) bool { return x != 0 }) {
-			return false
-		}
-	}
-	return true
 }
 
 // sampler is the algorithm, apart from any model.
@@ -84,7 +74,7 @@ type sampler struct {
 
 func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
 	s := &sampler{p: p, blocks: blocks, graph: bitgraph.New(p), probabilities: mat.NewDense(p, p, nil)}
-	s.diagonal = !slices.ContainsFunc(blocks, func(b *block) bool { return !b.diagonal() })
+	s.diagonal = !slices.ContainsFunc(blocks, func(b *block) bool { return !linalg.IsDiagonal(b.priorScale, p) })
 	var err error
 	if s.method, err = c.method(p, s.diagonal); err != nil {
 		return nil, err

@@ -30,6 +30,14 @@ type Layer interface {
 	Scatter() (count float64, scatter *mat.SymDense)
 }
 
+// ScaleFreeLayer is a [Layer] of latent rows whose data say nothing about the scale
+// of any column. The move "rescale" then changes those scales together with K's.
+type ScaleFreeLayer interface {
+	Layer
+	// Rescale multiplies each latent column by its positive factor.
+	Rescale(ctx context.Context, factors []float64) error
+}
+
 // Node is a G-Wishart precision matrix in a chain. The matrices that its methods
 // return are for reading, and have both triangles filled and no padding, unless
 // said otherwise.

@@ -89,13 +89,34 @@ func (n *node) LogDensity() float64 {
 	return sum
 }
 
-func (n *node) SaveState() ([]byte, error) { return layer.Save(n.latent...), nil }
+// Rescale makes the node a gwishart.ScaleFreeLayer.
+func (n *node) Rescale(_ context.Context, factors []float64) error {
+	if len(factors) != len(n.latent) {
+		return fmt.Errorf("%d factors for %d columns", len(factors), len(n.latent))
+	}
+	n.Value().Edit()
+	_, scatter := n.Scatter()
+	u := scatter.RawSymmetric().Data
+	for i, left := range factors {
+		floats.Scale(left, n.latent[i])
+		for j, right := range factors {
+			u[i*len(factors)+j] *= left * right
+		}
+	}
+	return nil
+}
+
+// state includes the cross-product, which after Rescale differs by rounding from a fresh one.
+func (n *node) state() [][]float64 {
+	_, scatter := n.Scatter()
+	return append([][]float64{scatter.RawSymmetric().Data}, n.latent...)
+}
+
+func (n *node) SaveState() ([]byte, error) { return layer.Save(n.state()...), nil }
 
 func (n *node) LoadState(state []byte) error {
-	if err := layer.Load(state, n.latent...); err != nil {
-		return err
-	}
-	return n.refresh()
+	n.Value().Edit()
+	return layer.Load(state, n.state()...)
 }
 
 func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) {
@@ -113,8 +134,8 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 	n.random.source.Seed(rng.Uint64(), rng.Uint64())
 	count, scatter := n.Scatter()
 	if factors := n.scales.reflect(n.Precision, count, scatter, rng.Rand); factors != nil {
-		for j, z := range n.latent {
-			floats.Scale(factors[j], z)
+		if err := n.Rescale(ctx, factors); err != nil {
+			return err
 		}
 	}
 	for j, z := range n.latent {
