@@ -79,12 +79,12 @@ func (w *walker) logDensity(i int) float64 {
 
 func (w *walker) propose(x float64, rng *engine.Rand) (y, logCorrection float64) {
 	z := w.step * rng.NormFloat64()
-	switch {
-	case w.Slip == "own randomness":
+	switch w.Slip {
+	case "own randomness":
 		z = rand.NormFloat64()
-	case w.Slip == "stuck":
+	case "stuck":
 		return x, 0
-	case w.Slip == "no Hastings term":
+	case "no Hastings term":
 		z += 0.15 * w.step
 	}
 	switch {
