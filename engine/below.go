@@ -54,7 +54,7 @@ func (g *modelGraph) rootCause(ctx context.Context, err error) error {
 	if data := g.model.plan.Data; len(data) > 0 {
 		retry.standIn = data[0]
 	} else if t, failed := table.FromMatrix(ctx, mat.NewDense(2, 2, []float64{0, 1, 1, 0}), nil, table.Options{}); failed == nil {
-		retry.standIn = &Data{table: t}
+		retry.standIn = dataOf("", t)
 	} else {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -16,44 +17,70 @@ import (
 // Data is a data set after selection and transformation. It is shared by all
 // chains: treat everything that it returns as read-only.
 type Data struct {
-	name  string
-	table *table.Table
+	info    DataInfo
+	source  DataSource
+	notices []string
+}
+
+// DataInfo is what a [Data] tells without reading its source.
+type DataInfo struct {
+	Name          string
+	Columns       []string
+	Rows, Missing int
+	SHA256        string
+}
+
+// DataSource supplies the contents of a [Data], whose methods of the same names
+// say what each returns.
+type DataSource interface {
+	Values(ctx context.Context) (*mat.Dense, error)
+	Moments(ctx context.Context) (mean []float64, scatter *mat.SymDense, err error)
+	Factor(ctx context.Context, column string) (codes []int, levels []string, err error)
+	FileRows(ctx context.Context) ([]int, error)
+}
+
+// NewData returns a data set whose contents are held elsewhere, such as in another process.
+func NewData(info DataInfo, source DataSource) *Data { return &Data{info: info, source: source} }
+
+func dataOf(name string, t *table.Table) *Data {
+	info := DataInfo{Name: name, Columns: t.Names(), Rows: t.Rows, Missing: t.Missing, SHA256: t.SHA256}
+	return &Data{info: info, source: t, notices: t.Notices}
 }
 
 // Name is the data set's name in the spec.
-func (d *Data) Name() string { return d.name }
+func (d *Data) Name() string { return d.info.Name }
 
 // Columns returns the names of the columns.
-func (d *Data) Columns() []string { return d.table.Names() }
+func (d *Data) Columns() []string { return slices.Clone(d.info.Columns) }
 
 // Rows is the number of observations.
-func (d *Data) Rows() int { return d.table.Rows }
+func (d *Data) Rows() int { return d.info.Rows }
 
 // Missing is the number of missing cells.
-func (d *Data) Missing() int { return d.table.Missing }
+func (d *Data) Missing() int { return d.info.Missing }
 
 // SHA256 is the checksum of the file, or of the numbers of a matrix in memory.
-func (d *Data) SHA256() string { return d.table.SHA256 }
+func (d *Data) SHA256() string { return d.info.SHA256 }
 
 // Values returns the observations, with NaN for missing cells. A large file is
 // not held in memory until this is called.
-func (d *Data) Values(ctx context.Context) (*mat.Dense, error) { return d.table.Values(ctx) }
+func (d *Data) Values(ctx context.Context) (*mat.Dense, error) { return d.source.Values(ctx) }
 
 // Moments returns the column means and the centred cross-product of complete
 // data, without holding the rows in memory.
 func (d *Data) Moments(ctx context.Context) (mean []float64, scatter *mat.SymDense, err error) {
-	return d.table.Moments(ctx)
+	return d.source.Moments(ctx)
 }
 
 // Factor codes any column of the file, even one of text, as 1, 2, ... for its
 // distinct values and 0 for a missing one.
 func (d *Data) Factor(ctx context.Context, column string) (codes []int, levels []string, err error) {
-	return d.table.Factor(ctx, column)
+	return d.source.Factor(ctx, column)
 }
 
 // FileRows returns the number, from 1, that each observation has among the data
 // rows of the file.
-func (d *Data) FileRows(ctx context.Context) ([]int, error) { return d.table.FileRows(ctx) }
+func (d *Data) FileRows(ctx context.Context) ([]int, error) { return d.source.FileRows(ctx) }
 
 func (s *Spec) source(file string) table.Source {
 	return func() (f io.ReadCloser, err error) {
@@ -79,21 +106,24 @@ func (s *Spec) readData(ctx context.Context, name string, registry Registry) (*D
 		Transform: d.Transform, N: d.N, Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding,
 		Header: d.Header, Skip: d.Skip, Sheet: d.Sheet, NA: d.NA, Workbook: registry.ReadWorkbook,
 	}
-	data := &Data{name: name}
+	var t *table.Table
 	var err error
 	switch {
 	case d.File != "" && d.Matrix != nil:
 		err = errors.New("give a file or a matrix, not both")
 	case d.File != "":
-		data.table, err = table.Read(ctx, s.source(d.File), options)
+		t, err = table.Read(ctx, s.source(d.File), options)
 	case d.Matrix != nil:
 		options.Name = name
-		data.table, err = table.FromMatrix(ctx, d.Matrix, d.Names, options)
+		t, err = table.FromMatrix(ctx, d.Matrix, d.Names, options)
 	default:
 		err = errors.New(`add file = "...", to name the data file`)
 	}
 	if option, ok := errors.AsType[*table.OptionError](err); ok {
 		return nil, &SpecError{Key: option.Key, Err: err}
 	}
-	return data, err
+	if err != nil {
+		return nil, err
+	}
+	return dataOf(name, t), nil
 }

@@ -92,7 +92,7 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		}
 		m.data[name] = data
 		m.plan.Data = append(m.plan.Data, data)
-		m.plan.Warnings = append(m.plan.Warnings, data.table.Notices...)
+		m.plan.Warnings = append(m.plan.Warnings, data.notices...)
 	}
 	g, err := m.build(ctx)
 	if err != nil {

@@ -89,8 +89,8 @@ func (m *Model) describeNodes(g *modelGraph) {
 	}
 	m.plan.Warnings = append(m.plan.Warnings, g.warnings...)
 	for _, data := range m.plan.Data {
-		if !used[data.name] {
-			m.plan.Warnings = append(m.plan.Warnings, fmt.Sprintf("no node reads the data %s; add observed = %q to the node that models them", data.name, data.name))
+		if !used[data.Name()] {
+			m.plan.Warnings = append(m.plan.Warnings, fmt.Sprintf("no node reads the data %s; add observed = %q to the node that models them", data.Name(), data.Name()))
 		}
 	}
 }

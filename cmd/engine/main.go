@@ -49,7 +49,9 @@ func rootCommand() *cobra.Command {
 		runCommand(),
 		checkCommand(),
 		enumerateCommand(),
+		pluginCommand(),
 	)
+	root.PersistentFlags().Bool(allowPlugins, false, "let a spec start the programs that its [plugins] tables name")
 	return root
 }
 

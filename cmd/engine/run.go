@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone"
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/runfolder"
 )
@@ -34,7 +33,7 @@ func runCommand() *cobra.Command {
 
 // loadModel loads a spec, lets edit change it if edit is not nil, compiles it and prints its warnings.
 func loadModel(cmd *cobra.Command, file string, edit func(*engine.Spec) error) (*engine.Model, error) {
-	registry := wishbone.Registry()
+	registry := registry(cmd)
 	spec, err := engine.LoadFile(cmd.Context(), file, registry)
 	if err == nil && edit != nil {
 		err = edit(spec)

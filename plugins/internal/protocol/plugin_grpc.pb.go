@@ -22,7 +22,8 @@
 //
 // Lift gRPC's limit on the size of a message. Allow any number of concurrent
 // streams: there is one for each node and move of each chain, and all stay open.
-// Then write one line to standard output, flush it, and do so within 30 seconds:
+// Then write one line to standard output, and flush it, within 30 seconds (or the
+// spec's timeout, if it sets one):
 //
 //   1|1|unix|/path/of/the/socket|grpc      or      1|1|tcp|127.0.0.1:PORT|grpc
 //

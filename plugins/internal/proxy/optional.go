@@ -1,0 +1,191 @@
+package proxy
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/plugins/internal/protocol"
+)
+
+// dress returns the node with just those of the parts below that the real one has.
+// Go cannot add methods at run time, so each mix is a type.
+func (n *node) dress() engine.Node {
+	type mix struct{ layer, records, factored, derived bool }
+	f := n.features
+	l, r, t, d := layer{n}, recorder{n}, factored{&reads{n: n}}, &derived{reads: &reads{n: n}}
+	switch (mix{f.Layer && !f.Derived, f.Records, f.Factored && !f.Derived, f.Derived}) {
+	case mix{layer: true}:
+		return struct {
+			*node
+			layer
+		}{n, l}
+	case mix{records: true}:
+		return struct {
+			*node
+			recorder
+		}{n, r}
+	case mix{factored: true}:
+		return struct {
+			*node
+			factored
+		}{n, t}
+	case mix{derived: true}:
+		return struct {
+			*node
+			*derived
+		}{n, d}
+	case mix{layer: true, records: true}:
+		return struct {
+			*node
+			layer
+			recorder
+		}{n, l, r}
+	case mix{layer: true, factored: true}:
+		return struct {
+			*node
+			layer
+			factored
+		}{n, l, t}
+	case mix{records: true, factored: true}:
+		return struct {
+			*node
+			recorder
+			factored
+		}{n, r, t}
+	case mix{records: true, derived: true}:
+		return struct {
+			*node
+			recorder
+			*derived
+		}{n, r, d}
+	case mix{layer: true, records: true, factored: true}:
+		return struct {
+			*node
+			layer
+			recorder
+			factored
+		}{n, l, r, t}
+	}
+	return n
+}
+
+type layer struct{ n *node }
+
+// Scatter returns the last sound statistics after a fault.
+func (l layer) Scatter() (float64, *mat.SymDense) {
+	n := l.n
+	if n.known.scatterAt != n.stamp(false) || n.session.volatile {
+		n.inspect(&protocol.Want{Scatter: true})
+	}
+	return n.known.count, n.known.scatter
+}
+
+type recorder struct{ n *node }
+
+func (r recorder) Record(rng *engine.Rand) error {
+	// Recording leaves the chain as it is, so only the traces can be out of date.
+	r.n.known.tracesAt = 0
+	_, err := r.n.session.call(context.Background(), &protocol.HostMessage{Body: &protocol.HostMessage_Record{Record: protocol.SeedOf(rng)}})
+	return err
+}
+
+func (r recorder) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
+	s := r.n.session
+	s.epoch++
+	reply, err := s.call(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Publish{Publish: &protocol.Publish{States: states}}})
+	if err != nil {
+		return engine.Findings{}, err
+	}
+	findings, err := reply.Findings.Engine()
+	if err != nil {
+		return findings, s.faultf("published %v", err)
+	}
+	return findings, nil
+}
+
+// reads holds what each term or derived element reads, from its first use on.
+type reads struct {
+	n       *node
+	fetched bool
+	items   []*protocol.Reads
+}
+
+func (r *reads) all() []*protocol.Reads {
+	if s := r.n.session; !r.fetched {
+		r.fetched, r.items = true, s.query(&protocol.HostMessage{Body: &protocol.HostMessage_Reads{}}).GetReads()
+		if err := r.check(); err != nil {
+			r.items = nil
+			s.reject("sent %v", err)
+		}
+	}
+	return r.items
+}
+
+func (r *reads) check() error {
+	if size := len(r.n.value.Data()); r.n.features.Derived && len(r.items) != size {
+		return fmt.Errorf("reads of the wrong shape: %d in place of %d", len(r.items), size)
+	}
+	for _, item := range r.items {
+		if len(item.Nodes) != len(item.Indices) {
+			return fmt.Errorf("reads of the wrong shape: %d nodes and %d indices", len(item.Nodes), len(item.Indices))
+		}
+		for k, id := range item.Nodes {
+			p, err := r.n.session.peer(id)
+			if err != nil {
+				return err
+			}
+			if index, size := item.Indices[k], len(p.value.Data()); index < engine.Whole || index >= int64(size) {
+				return fmt.Errorf("the index %d, for a value of %d numbers", index, size)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *reads) Reads(item int, visit func(*engine.Value, int)) {
+	if items := r.all(); item < len(items) {
+		for k, id := range items[item].Nodes {
+			visit(r.n.session.peers[id].value, int(items[item].Indices[k]))
+		}
+	}
+}
+
+// numbers makes a request whose reply is size numbers. After a fault they are NaN.
+func (n *node) numbers(request *protocol.HostMessage, size int) []float64 {
+	numbers := n.session.query(request).GetNumbers()
+	if err := checkNumbers(numbers, size); err != nil {
+		n.session.reject("sent %v", err)
+	}
+	if n.session.err != nil {
+		return slices.Repeat([]float64{math.NaN()}, size)
+	}
+	return numbers
+}
+
+type factored struct{ *reads }
+
+func (f factored) Terms() int { return len(f.all()) }
+
+func (f factored) LogTerm(term int) float64 {
+	return f.n.numbers(&protocol.HostMessage{Body: &protocol.HostMessage_Term{Term: int64(term)}}, 1)[0]
+}
+
+// derived fetches all elements in one round trip, whenever a parent has changed.
+type derived struct {
+	*reads
+	elements []float64
+	at       uint64
+}
+
+func (d *derived) Compute(index int) float64 {
+	if n := d.n; d.at != n.stamp(true) || n.session.volatile {
+		d.elements = n.numbers(&protocol.HostMessage{Body: &protocol.HostMessage_Compute{}}, len(n.value.Data()))
+		d.at = n.stamp(true)
+	}
+	return d.elements[index]
+}

@@ -1,0 +1,119 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/plugins/internal/protocol"
+)
+
+func (s *session) newMove(request *protocol.NewMove, reply *protocol.Reply) error {
+	config, err := configure(s.registry.Moves, request.Type, request.Keys)
+	if err != nil {
+		return err
+	}
+	move, err := config.NewMove(s.stream.Context(), s.target(request.Target))
+	if err != nil {
+		return err
+	}
+	if move == nil {
+		return fmt.Errorf("the move type %q built no move", request.Type)
+	}
+	s.moves[0] = move
+	reply.Move, err = s.describeMove(move)
+	return err
+}
+
+func (s *session) suits(request *protocol.NewMove, reply *protocol.Reply) error {
+	config, err := configure(s.registry.Moves, request.Type, request.Keys)
+	if candidate, ok := config.(engine.DefaultMove); ok && err == nil {
+		reply.Suits, err = candidate.Suits(s.stream.Context(), s.target(request.Target))
+	}
+	return err
+}
+
+func (s *session) describeMove(move engine.Move) (*protocol.Move, error) {
+	info := move.Info()
+	features := &protocol.Move{Method: info.Method, Approximation: info.Approximation}
+	_, features.Stateful = move.(engine.Stateful)
+	_, features.Adapts = move.(engine.Adapter)
+	_, features.Counts = move.(engine.Counter)
+	for _, node := range info.Also {
+		p := s.owner(node.Value())
+		if p == nil {
+			return nil, errors.New("the move claims to sample a node that is not in the model")
+		}
+		features.Also = append(features.Also, p.id)
+	}
+	return features, nil
+}
+
+func (s *session) serveMove(move engine.Move, request *protocol.HostMessage, reply *protocol.Reply) error {
+	if seed := request.GetStep(); seed != nil {
+		return move.Step(s.stream.Context(), seed.Rand())
+	}
+	if adapter, ok := move.(engine.Adapter); ok && request.GetAdapt() != nil {
+		adapter.Adapt(request.GetAdapt().Warmup)
+		return nil
+	}
+	if counter, ok := move.(engine.Counter); ok && request.GetCounts() != nil {
+		reply.Counts = counter.Counts()
+		return nil
+	}
+	stateful, _ := move.(engine.Stateful)
+	return serveState(stateful, request, reply)
+}
+
+// target implements engine.Target.
+type target struct {
+	session  *session
+	name     string
+	node     engine.Node
+	children []engine.Child
+}
+
+func (s *session) target(t *protocol.Target) engine.Target {
+	return &target{session: s, name: t.GetName(), node: s.neighbor(t.GetNode()), children: s.children(t.GetChildren())}
+}
+
+func (t *target) Name() string             { return t.name }
+func (t *target) Node() engine.Node        { return t.node }
+func (t *target) Children() []engine.Child { return t.children }
+
+func (t *target) Density() (engine.Density, error) {
+	if _, err := t.session.ask(&protocol.PluginMessage{Body: &protocol.PluginMessage_Density{}}); err != nil {
+		return nil, err
+	}
+	return density{t.session, t.session.owner(t.node.Value())}, nil
+}
+
+// density implements engine.Density. What is set travels with the next message.
+type density struct {
+	session *session
+	target  *peer
+}
+
+func (d density) Set(index int, x float64) {
+	s, value := d.session, d.target.value
+	s.noteEdits()
+	value.Edit()[index] = x
+	d.target.seen = value.Version()
+	s.changes = append(s.changes, &protocol.Change{Change: &protocol.Change_Set{Set: &protocol.Element{Index: int64(index), Number: x}}})
+}
+
+func (d density) LogPrior(index int) float64 {
+	return d.ask(&protocol.DensityQuery{Index: int64(index), Prior: true}).LogPrior
+}
+
+func (d density) LogLikelihood(index int) float64 {
+	return d.ask(&protocol.DensityQuery{Index: int64(index), Likelihood: true}).LogLikelihood
+}
+
+func (d density) ask(query *protocol.DensityQuery) *protocol.Answer {
+	if answer := d.session.tell(&protocol.PluginMessage{Body: &protocol.PluginMessage_Density{Density: query}}); answer != nil {
+		return answer
+	}
+	return &protocol.Answer{LogPrior: math.NaN(), LogLikelihood: math.NaN()}
+}

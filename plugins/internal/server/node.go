@@ -1,0 +1,140 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/nodes/gwishart"
+	"github.com/wishbone/wishbone/plugins/internal/protocol"
+)
+
+func (s *session) newNode(request *protocol.NewNode, reply *protocol.Reply) error {
+	config, err := configure(s.registry.Nodes, request.Type, request.Keys)
+	if err != nil {
+		return err
+	}
+	node, err := config.NewNode(s.stream.Context(), scope{s, request})
+	if err != nil {
+		return err
+	}
+	if node == nil || node.Value() == nil {
+		return fmt.Errorf("the node type %q built no value", request.Type)
+	}
+	s.node, s.peers = node, append(s.peers, &peer{node: node, value: node.Value()})
+	reply.Node = describeNode(node)
+	return nil
+}
+
+func describeNode(node engine.Node) *protocol.Node {
+	features := &protocol.Node{Shape: protocol.Ints[int64](node.Value().Shape()), Info: protocol.InfoOf(node.Info())}
+	if tracer, ok := node.(engine.Tracer); ok {
+		features.Traces = tracer.TraceNames()
+	}
+	_, features.Layer = node.(gwishart.Layer)
+	_, features.Links = node.(engine.Linker)
+	_, features.Initializes = node.(engine.Initializer)
+	_, features.Conditions = node.(engine.Conditioner)
+	_, features.Stateful = node.(engine.Stateful)
+	_, features.Records = node.(engine.Recorder)
+	_, features.Factored = node.(engine.Factored)
+	_, features.Derived = node.(engine.Derived)
+	return features
+}
+
+// with calls f if the node has the optional interface I.
+func with[I any](node engine.Node, f func(I) error) error {
+	if part, ok := node.(I); ok {
+		return f(part)
+	}
+	return errUnsupported
+}
+
+func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply) error {
+	ctx, node := s.stream.Context(), s.node
+	switch r := request.Body.(type) {
+	case *protocol.HostMessage_Inspect:
+		return nil
+	case *protocol.HostMessage_Link:
+		return with(node, func(n engine.Linker) error {
+			err := n.Link(s.children(r.Link.Children))
+			reply.Node = describeNode(node)
+			return err
+		})
+	case *protocol.HostMessage_Init:
+		return with(node, func(n engine.Initializer) error { return n.Init(ctx, r.Init.Rand()) })
+	case *protocol.HostMessage_Conditional:
+		return with(node, func(n engine.Conditioner) error {
+			move, err := n.Conditional(ctx, s.target(r.Conditional))
+			if move != nil && err == nil {
+				if reply.Move, err = s.describeMove(move); err == nil {
+					s.moves = append(s.moves, move)
+				}
+			}
+			return err
+		})
+	case *protocol.HostMessage_Record:
+		return with(node, func(n engine.Recorder) error { return n.Record(r.Record.Rand()) })
+	case *protocol.HostMessage_Publish:
+		return with(node, func(n engine.Recorder) error {
+			findings, err := n.Publish(ctx, r.Publish.States)
+			reply.Findings = protocol.FindingsOf(findings)
+			return err
+		})
+	case *protocol.HostMessage_Reads:
+		if n, ok := node.(engine.Derived); ok {
+			return s.listReads(len(node.Value().Data()), n.Reads, reply)
+		}
+		return with(node, func(n engine.Factored) error { return s.listReads(n.Terms(), n.Reads, reply) })
+	case *protocol.HostMessage_Term:
+		return with(node, func(n engine.Factored) error {
+			reply.Numbers = []float64{n.LogTerm(int(r.Term))}
+			return nil
+		})
+	case *protocol.HostMessage_Compute:
+		return with(node, func(n engine.Derived) error {
+			for i := range node.Value().Data() {
+				reply.Numbers = append(reply.Numbers, n.Compute(i))
+			}
+			return nil
+		})
+	}
+	stateful, _ := node.(engine.Stateful)
+	return serveState(stateful, request, reply)
+}
+
+func (s *session) listReads(items int, reads func(int, func(*engine.Value, int)), reply *protocol.Reply) error {
+	for item := range items {
+		list := &protocol.Reads{}
+		reads(item, func(value *engine.Value, index int) {
+			// Any other value is the node's private one, which no move changes.
+			if p := s.owner(value); p != nil {
+				list.Nodes, list.Indices = append(list.Nodes, p.id), append(list.Indices, int64(index))
+			}
+		})
+		reply.Reads = append(reply.Reads, list)
+	}
+	return nil
+}
+
+// summarize adds what the host wants to know of the node, and asks the node if it has failed.
+func (s *session) summarize(want *protocol.Want, reply *protocol.Reply) error {
+	if layer, ok := s.node.(gwishart.Layer); ok && want.GetScatter() {
+		count, scatter := layer.Scatter()
+		if scatter == nil {
+			return errors.New("the layer gives no cross-product")
+		}
+		reply.Scatter = &protocol.Scatter{Count: count, Matrix: protocol.SymmetricOf(scatter)}
+	}
+	if tracer, ok := s.node.(engine.Tracer); ok && want.GetTraces() {
+		reply.Traces = make([]float64, len(tracer.TraceNames()))
+		tracer.Trace(reply.Traces)
+	}
+	if want.GetLogDensity() {
+		reply.LogDensity = new(s.node.LogDensity())
+	}
+	if fallible, ok := s.node.(engine.Fallible); ok {
+		return fallible.Err()
+	}
+	return nil
+}
