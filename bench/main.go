@@ -34,6 +34,8 @@ func benchmarks() []benchmark {
 		{"gene50", "50 genes of 60 people, beside BDgraph", genes(50, 8000, 10000, 1000).compare},
 		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
 		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
+		{"copula", "the copula on 25 items with gaps, beside BDgraph", copulaCase},
+		{"plugin", "one plugin call, and the copula as a child process", pluginCase},
 	}
 }
 

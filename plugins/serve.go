@@ -25,7 +25,7 @@ var ErrNoHost = errors.New("this is a Wishbone plugin, which the engine starts: 
 // program. It is all of a plugin's main: it takes over standard input, and returns
 // when the host is done or dead. The program must then end.
 //
-// A served node or move sees other nodes only as [engine.Node] and gwishart.Layer.
+// A served node or move sees other nodes only as [engine.Node] and as the layers of gwishart.
 // It may use them, its data and its density only while one of its own methods is
 // running, and from one goroutine at a time. What it prints is shown if it fails.
 func Serve(registry engine.Registry) error {

@@ -41,7 +41,7 @@ func pluginCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(pluginListCommand(), pluginServeCommand())
+	cmd.AddCommand(pluginListCommand(), pluginCheckCommand(), pluginServeCommand())
 	return cmd
 }
 

@@ -289,7 +289,9 @@ type Type struct {
 	// What a spec writes after "type =".
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// The move replies to suits, and so may be chosen for a node that has none.
-	DefaultMove   bool `protobuf:"varint,2,opt,name=default_move,json=defaultMove,proto3" json:"default_move,omitempty"`
+	DefaultMove bool `protobuf:"varint,2,opt,name=default_move,json=defaultMove,proto3" json:"default_move,omitempty"`
+	// Such a move cannot sample its target alone, and is added beside its other moves.
+	ExtraMove     bool `protobuf:"varint,3,opt,name=extra_move,json=extraMove,proto3" json:"extra_move,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -338,6 +340,13 @@ func (x *Type) GetDefaultMove() bool {
 	return false
 }
 
+func (x *Type) GetExtraMove() bool {
+	if x != nil {
+		return x.ExtraMove
+	}
+	return false
+}
+
 // HostMessage is a request, or the answer to a query.
 type HostMessage struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -350,6 +359,8 @@ type HostMessage struct {
 	Update uint32 `protobuf:"varint,2,opt,name=update,proto3" json:"update,omitempty"`
 	// What a node is to add to its reply, as it stands after the request.
 	Want *Want `protobuf:"bytes,3,opt,name=want,proto3" json:"want,omitempty"`
+	// What a scale-free layer is to apply to itself, in order, before the request.
+	Rescales []*Rescale `protobuf:"bytes,22,rep,name=rescales,proto3" json:"rescales,omitempty"`
 	// Types that are valid to be assigned to Body:
 	//
 	//	*HostMessage_Answer
@@ -422,6 +433,13 @@ func (x *HostMessage) GetUpdate() uint32 {
 func (x *HostMessage) GetWant() *Want {
 	if x != nil {
 		return x.Want
+	}
+	return nil
+}
+
+func (x *HostMessage) GetRescales() []*Rescale {
+	if x != nil {
+		return x.Rescales
 	}
 	return nil
 }
@@ -744,6 +762,7 @@ type PluginMessage struct {
 	//	*PluginMessage_Matrix
 	//	*PluginMessage_Warn
 	//	*PluginMessage_Contents
+	//	*PluginMessage_Rescale
 	Body          isPluginMessage_Body `protobuf_oneof:"body"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -892,6 +911,15 @@ func (x *PluginMessage) GetContents() *DataQuery {
 	return nil
 }
 
+func (x *PluginMessage) GetRescale() *Rescale {
+	if x != nil {
+		if x, ok := x.Body.(*PluginMessage_Rescale); ok {
+			return x.Rescale
+		}
+	}
+	return nil
+}
+
 type isPluginMessage_Body interface {
 	isPluginMessage_Body()
 }
@@ -952,6 +980,11 @@ type PluginMessage_Contents struct {
 	Contents *DataQuery `protobuf:"bytes,12,opt,name=contents,proto3,oneof"`
 }
 
+type PluginMessage_Rescale struct {
+	// Rescale a scale-free layer.
+	Rescale *Rescale `protobuf:"bytes,13,opt,name=rescale,proto3,oneof"`
+}
+
 func (*PluginMessage_Reply) isPluginMessage_Body() {}
 
 func (*PluginMessage_Density) isPluginMessage_Body() {}
@@ -973,6 +1006,8 @@ func (*PluginMessage_Matrix) isPluginMessage_Body() {}
 func (*PluginMessage_Warn) isPluginMessage_Body() {}
 
 func (*PluginMessage_Contents) isPluginMessage_Body() {}
+
+func (*PluginMessage_Rescale) isPluginMessage_Body() {}
 
 type Empty struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1544,7 +1579,9 @@ type Neighbor struct {
 	Shape []int64   `protobuf:"varint,2,rep,packed,name=shape,proto3" json:"shape,omitempty"`
 	Info  *NodeInfo `protobuf:"bytes,3,opt,name=info,proto3" json:"info,omitempty"`
 	// It answers the query scatter.
-	Layer         bool `protobuf:"varint,4,opt,name=layer,proto3" json:"layer,omitempty"`
+	Layer bool `protobuf:"varint,4,opt,name=layer,proto3" json:"layer,omitempty"`
+	// It takes the query rescale.
+	ScaleFree     bool `protobuf:"varint,5,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1603,6 +1640,13 @@ func (x *Neighbor) GetInfo() *NodeInfo {
 func (x *Neighbor) GetLayer() bool {
 	if x != nil {
 		return x.Layer
+	}
+	return false
+}
+
+func (x *Neighbor) GetScaleFree() bool {
+	if x != nil {
+		return x.ScaleFree
 	}
 	return false
 }
@@ -2304,13 +2348,16 @@ type Node struct {
 	Layer bool `protobuf:"varint,4,opt,name=layer,proto3" json:"layer,omitempty"`
 	// The optional requests that it takes: link; init; conditional; save and load; record
 	// and publish; reads and term; reads and compute.
-	Links         bool `protobuf:"varint,5,opt,name=links,proto3" json:"links,omitempty"`
-	Initializes   bool `protobuf:"varint,6,opt,name=initializes,proto3" json:"initializes,omitempty"`
-	Conditions    bool `protobuf:"varint,7,opt,name=conditions,proto3" json:"conditions,omitempty"`
-	Stateful      bool `protobuf:"varint,8,opt,name=stateful,proto3" json:"stateful,omitempty"`
-	Records       bool `protobuf:"varint,9,opt,name=records,proto3" json:"records,omitempty"`
-	Factored      bool `protobuf:"varint,10,opt,name=factored,proto3" json:"factored,omitempty"`
-	Derived       bool `protobuf:"varint,11,opt,name=derived,proto3" json:"derived,omitempty"`
+	Links       bool `protobuf:"varint,5,opt,name=links,proto3" json:"links,omitempty"`
+	Initializes bool `protobuf:"varint,6,opt,name=initializes,proto3" json:"initializes,omitempty"`
+	Conditions  bool `protobuf:"varint,7,opt,name=conditions,proto3" json:"conditions,omitempty"`
+	Stateful    bool `protobuf:"varint,8,opt,name=stateful,proto3" json:"stateful,omitempty"`
+	Records     bool `protobuf:"varint,9,opt,name=records,proto3" json:"records,omitempty"`
+	Factored    bool `protobuf:"varint,10,opt,name=factored,proto3" json:"factored,omitempty"`
+	Derived     bool `protobuf:"varint,11,opt,name=derived,proto3" json:"derived,omitempty"`
+	// It is a layer of latent rows whose data say nothing about the scale of any column,
+	// and it heeds HostMessage.rescales.
+	ScaleFree     bool `protobuf:"varint,12,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2418,6 +2465,13 @@ func (x *Node) GetFactored() bool {
 func (x *Node) GetDerived() bool {
 	if x != nil {
 		return x.Derived
+	}
+	return false
+}
+
+func (x *Node) GetScaleFree() bool {
+	if x != nil {
+		return x.ScaleFree
 	}
 	return false
 }
@@ -2582,6 +2636,59 @@ func (x *Scatter) GetMatrix() *Symmetric {
 	return nil
 }
 
+// Rescale multiplies each latent column of a layer by its positive factor.
+type Rescale struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Node          uint32                 `protobuf:"varint,1,opt,name=node,proto3" json:"node,omitempty"`
+	Factors       []float64              `protobuf:"fixed64,2,rep,packed,name=factors,proto3" json:"factors,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Rescale) Reset() {
+	*x = Rescale{}
+	mi := &file_plugin_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Rescale) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Rescale) ProtoMessage() {}
+
+func (x *Rescale) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Rescale.ProtoReflect.Descriptor instead.
+func (*Rescale) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *Rescale) GetNode() uint32 {
+	if x != nil {
+		return x.Node
+	}
+	return 0
+}
+
+func (x *Rescale) GetFactors() []float64 {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
 type Symmetric struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Size  int64                  `protobuf:"varint,1,opt,name=size,proto3" json:"size,omitempty"`
@@ -2593,7 +2700,7 @@ type Symmetric struct {
 
 func (x *Symmetric) Reset() {
 	*x = Symmetric{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2605,7 +2712,7 @@ func (x *Symmetric) String() string {
 func (*Symmetric) ProtoMessage() {}
 
 func (x *Symmetric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2618,7 +2725,7 @@ func (x *Symmetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Symmetric.ProtoReflect.Descriptor instead.
 func (*Symmetric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Symmetric) GetSize() int64 {
@@ -2646,7 +2753,7 @@ type Matrix struct {
 
 func (x *Matrix) Reset() {
 	*x = Matrix{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2658,7 +2765,7 @@ func (x *Matrix) String() string {
 func (*Matrix) ProtoMessage() {}
 
 func (x *Matrix) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2671,7 +2778,7 @@ func (x *Matrix) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
 func (*Matrix) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Matrix) GetRows() int64 {
@@ -2707,7 +2814,7 @@ type Reads struct {
 
 func (x *Reads) Reset() {
 	*x = Reads{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2719,7 +2826,7 @@ func (x *Reads) String() string {
 func (*Reads) ProtoMessage() {}
 
 func (x *Reads) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2732,7 +2839,7 @@ func (x *Reads) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reads.ProtoReflect.Descriptor instead.
 func (*Reads) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Reads) GetNodes() []uint32 {
@@ -2760,7 +2867,7 @@ type Reference struct {
 
 func (x *Reference) Reset() {
 	*x = Reference{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2772,7 +2879,7 @@ func (x *Reference) String() string {
 func (*Reference) ProtoMessage() {}
 
 func (x *Reference) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2785,7 +2892,7 @@ func (x *Reference) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reference.ProtoReflect.Descriptor instead.
 func (*Reference) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Reference) GetKey() string {
@@ -2817,7 +2924,7 @@ type Data struct {
 
 func (x *Data) Reset() {
 	*x = Data{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2829,7 +2936,7 @@ func (x *Data) String() string {
 func (*Data) ProtoMessage() {}
 
 func (x *Data) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2842,7 +2949,7 @@ func (x *Data) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Data.ProtoReflect.Descriptor instead.
 func (*Data) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Data) GetId() uint32 {
@@ -2903,7 +3010,7 @@ type DataQuery struct {
 
 func (x *DataQuery) Reset() {
 	*x = DataQuery{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2915,7 +3022,7 @@ func (x *DataQuery) String() string {
 func (*DataQuery) ProtoMessage() {}
 
 func (x *DataQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2928,7 +3035,7 @@ func (x *DataQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DataQuery.ProtoReflect.Descriptor instead.
 func (*DataQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *DataQuery) GetId() uint32 {
@@ -3023,7 +3130,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3035,7 +3142,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3048,7 +3155,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Publish) GetStates() [][]byte {
@@ -3069,7 +3176,7 @@ type Findings struct {
 
 func (x *Findings) Reset() {
 	*x = Findings{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3081,7 +3188,7 @@ func (x *Findings) String() string {
 func (*Findings) ProtoMessage() {}
 
 func (x *Findings) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3094,7 +3201,7 @@ func (x *Findings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Findings.ProtoReflect.Descriptor instead.
 func (*Findings) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Findings) GetNetworks() []*Network {
@@ -3136,7 +3243,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3148,7 +3255,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3161,7 +3268,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Network) GetName() string {
@@ -3223,7 +3330,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3235,7 +3342,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3248,7 +3355,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -3318,7 +3425,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3330,7 +3437,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3343,7 +3450,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -3378,7 +3485,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3390,7 +3497,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3403,7 +3510,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Table) GetName() string {
@@ -3433,7 +3540,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3445,7 +3552,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3458,7 +3565,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Column) GetName() string {
@@ -3497,14 +3604,17 @@ const file_plugin_proto_rawDesc = "" +
 	"\x0fDescribeRequest\"m\n" +
 	"\vDescription\x12.\n" +
 	"\x05nodes\x18\x01 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05nodes\x12.\n" +
-	"\x05moves\x18\x02 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05moves\"=\n" +
+	"\x05moves\x18\x02 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05moves\"\\\n" +
 	"\x04Type\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12!\n" +
-	"\fdefault_move\x18\x02 \x01(\bR\vdefaultMove\"\xab\b\n" +
+	"\fdefault_move\x18\x02 \x01(\bR\vdefaultMove\x12\x1d\n" +
+	"\n" +
+	"extra_move\x18\x03 \x01(\bR\textraMove\"\xe4\b\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
 	"\x06update\x18\x02 \x01(\rR\x06update\x12,\n" +
-	"\x04want\x18\x03 \x01(\v2\x18.wishbone.plugin.v1.WantR\x04want\x124\n" +
+	"\x04want\x18\x03 \x01(\v2\x18.wishbone.plugin.v1.WantR\x04want\x127\n" +
+	"\brescales\x18\x16 \x03(\v2\x1b.wishbone.plugin.v1.RescaleR\brescales\x124\n" +
 	"\x06answer\x18\x04 \x01(\v2\x1a.wishbone.plugin.v1.AnswerH\x00R\x06answer\x128\n" +
 	"\bnew_move\x18\x05 \x01(\v2\x1b.wishbone.plugin.v1.NewMoveH\x00R\anewMove\x123\n" +
 	"\x05suits\x18\x06 \x01(\v2\x1b.wishbone.plugin.v1.NewMoveH\x00R\x05suits\x12.\n" +
@@ -3524,7 +3634,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05reads\x18\x13 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05reads\x12\x14\n" +
 	"\x04term\x18\x14 \x01(\x03H\x00R\x04term\x125\n" +
 	"\acompute\x18\x15 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\acomputeB\x06\n" +
-	"\x04body\"\xcb\x04\n" +
+	"\x04body\"\x84\x05\n" +
 	"\rPluginMessage\x124\n" +
 	"\achanges\x18\x01 \x03(\v2\x1a.wishbone.plugin.v1.ChangeR\achanges\x121\n" +
 	"\x05reply\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.ReplyH\x00R\x05reply\x12<\n" +
@@ -3540,7 +3650,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06matrix\x18\n" +
 	" \x01(\v2\x1d.wishbone.plugin.v1.ReferenceH\x00R\x06matrix\x12\x14\n" +
 	"\x04warn\x18\v \x01(\tH\x00R\x04warn\x12;\n" +
-	"\bcontents\x18\f \x01(\v2\x1d.wishbone.plugin.v1.DataQueryH\x00R\bcontentsB\x06\n" +
+	"\bcontents\x18\f \x01(\v2\x1d.wishbone.plugin.v1.DataQueryH\x00R\bcontents\x127\n" +
+	"\arescale\x18\r \x01(\v2\x1b.wishbone.plugin.v1.RescaleH\x00R\arescaleB\x06\n" +
 	"\x04body\"\a\n" +
 	"\x05Empty\",\n" +
 	"\x04Seed\x12\x12\n" +
@@ -3573,12 +3684,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06Target\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x125\n" +
-	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"x\n" +
+	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"\x97\x01\n" +
 	"\bNeighbor\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x14\n" +
 	"\x05shape\x18\x02 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x03 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x14\n" +
-	"\x05layer\x18\x04 \x01(\bR\x05layer\"w\n" +
+	"\x05layer\x18\x04 \x01(\bR\x05layer\x12\x1d\n" +
+	"\n" +
+	"scale_free\x18\x05 \x01(\bR\tscaleFree\"w\n" +
 	"\x05Child\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x12\x10\n" +
@@ -3655,7 +3768,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x14\n" +
 	"\x05nodes\x18\x04 \x03(\tR\x05nodes\x12\x12\n" +
-	"\x04data\x18\x05 \x03(\tR\x04data\"\xc0\x02\n" +
+	"\x04data\x18\x05 \x03(\tR\x04data\"\xdf\x02\n" +
 	"\x04Node\x12\x14\n" +
 	"\x05shape\x18\x01 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x16\n" +
@@ -3670,7 +3783,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\arecords\x18\t \x01(\bR\arecords\x12\x1a\n" +
 	"\bfactored\x18\n" +
 	" \x01(\bR\bfactored\x12\x18\n" +
-	"\aderived\x18\v \x01(\bR\aderived\"=\n" +
+	"\aderived\x18\v \x01(\bR\aderived\x12\x1d\n" +
+	"\n" +
+	"scale_free\x18\f \x01(\bR\tscaleFree\"=\n" +
 	"\x04Link\x125\n" +
 	"\bchildren\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"Y\n" +
 	"\x04Want\x12\x18\n" +
@@ -3680,7 +3795,10 @@ const file_plugin_proto_rawDesc = "" +
 	"logDensity\"V\n" +
 	"\aScatter\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x01R\x05count\x125\n" +
-	"\x06matrix\x18\x02 \x01(\v2\x1d.wishbone.plugin.v1.SymmetricR\x06matrix\"5\n" +
+	"\x06matrix\x18\x02 \x01(\v2\x1d.wishbone.plugin.v1.SymmetricR\x06matrix\"7\n" +
+	"\aRescale\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\rR\x04node\x12\x18\n" +
+	"\afactors\x18\x02 \x03(\x01R\afactors\"5\n" +
 	"\tSymmetric\x12\x12\n" +
 	"\x04size\x18\x01 \x01(\x03R\x04size\x12\x14\n" +
 	"\x05upper\x18\x02 \x03(\x01R\x05upper\"P\n" +
@@ -3759,7 +3877,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -3790,93 +3908,96 @@ var file_plugin_proto_goTypes = []any{
 	(*Link)(nil),            // 26: wishbone.plugin.v1.Link
 	(*Want)(nil),            // 27: wishbone.plugin.v1.Want
 	(*Scatter)(nil),         // 28: wishbone.plugin.v1.Scatter
-	(*Symmetric)(nil),       // 29: wishbone.plugin.v1.Symmetric
-	(*Matrix)(nil),          // 30: wishbone.plugin.v1.Matrix
-	(*Reads)(nil),           // 31: wishbone.plugin.v1.Reads
-	(*Reference)(nil),       // 32: wishbone.plugin.v1.Reference
-	(*Data)(nil),            // 33: wishbone.plugin.v1.Data
-	(*DataQuery)(nil),       // 34: wishbone.plugin.v1.DataQuery
-	(*Publish)(nil),         // 35: wishbone.plugin.v1.Publish
-	(*Findings)(nil),        // 36: wishbone.plugin.v1.Findings
-	(*Network)(nil),         // 37: wishbone.plugin.v1.Network
-	(*Edge)(nil),            // 38: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 39: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 40: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 41: wishbone.plugin.v1.Column
-	nil,                     // 42: wishbone.plugin.v1.Reply.CountsEntry
+	(*Rescale)(nil),         // 29: wishbone.plugin.v1.Rescale
+	(*Symmetric)(nil),       // 30: wishbone.plugin.v1.Symmetric
+	(*Matrix)(nil),          // 31: wishbone.plugin.v1.Matrix
+	(*Reads)(nil),           // 32: wishbone.plugin.v1.Reads
+	(*Reference)(nil),       // 33: wishbone.plugin.v1.Reference
+	(*Data)(nil),            // 34: wishbone.plugin.v1.Data
+	(*DataQuery)(nil),       // 35: wishbone.plugin.v1.DataQuery
+	(*Publish)(nil),         // 36: wishbone.plugin.v1.Publish
+	(*Findings)(nil),        // 37: wishbone.plugin.v1.Findings
+	(*Network)(nil),         // 38: wishbone.plugin.v1.Network
+	(*Edge)(nil),            // 39: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 40: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 41: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 42: wishbone.plugin.v1.Column
+	nil,                     // 43: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
 	4,  // 1: wishbone.plugin.v1.Description.moves:type_name -> wishbone.plugin.v1.Type
 	11, // 2: wishbone.plugin.v1.HostMessage.values:type_name -> wishbone.plugin.v1.Value
 	27, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
-	23, // 4: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
-	15, // 5: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
-	15, // 6: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
-	8,  // 7: wishbone.plugin.v1.HostMessage.step:type_name -> wishbone.plugin.v1.Seed
-	9,  // 8: wishbone.plugin.v1.HostMessage.adapt:type_name -> wishbone.plugin.v1.Adapt
-	7,  // 9: wishbone.plugin.v1.HostMessage.counts:type_name -> wishbone.plugin.v1.Empty
-	7,  // 10: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
-	10, // 11: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
-	24, // 12: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
-	26, // 13: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
-	8,  // 14: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
-	16, // 15: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
-	7,  // 16: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
-	8,  // 17: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
-	35, // 18: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
-	7,  // 19: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
-	7,  // 20: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
-	12, // 21: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	20, // 22: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	14, // 23: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	32, // 24: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	32, // 25: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
-	7,  // 26: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	32, // 27: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	34, // 28: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	13, // 29: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
-	11, // 30: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	16, // 31: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	17, // 32: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	18, // 33: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	19, // 34: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	17, // 35: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 36: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	21, // 37: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	22, // 38: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	42, // 39: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	25, // 40: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	36, // 41: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	31, // 42: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	28, // 43: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 44: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	21, // 45: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	28, // 46: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	17, // 47: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	33, // 48: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	30, // 49: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	19, // 50: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	18, // 51: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	29, // 52: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 53: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 54: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 55: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	37, // 56: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	40, // 57: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	38, // 58: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	29, // 59: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	39, // 60: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	41, // 61: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 62: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 63: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 64: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 65: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	64, // [64:66] is the sub-list for method output_type
-	62, // [62:64] is the sub-list for method input_type
-	62, // [62:62] is the sub-list for extension type_name
-	62, // [62:62] is the sub-list for extension extendee
-	0,  // [0:62] is the sub-list for field type_name
+	29, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
+	23, // 5: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
+	15, // 6: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
+	15, // 7: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
+	8,  // 8: wishbone.plugin.v1.HostMessage.step:type_name -> wishbone.plugin.v1.Seed
+	9,  // 9: wishbone.plugin.v1.HostMessage.adapt:type_name -> wishbone.plugin.v1.Adapt
+	7,  // 10: wishbone.plugin.v1.HostMessage.counts:type_name -> wishbone.plugin.v1.Empty
+	7,  // 11: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
+	10, // 12: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
+	24, // 13: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
+	26, // 14: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
+	8,  // 15: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
+	16, // 16: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
+	7,  // 17: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
+	8,  // 18: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
+	36, // 19: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
+	7,  // 20: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
+	7,  // 21: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
+	12, // 22: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
+	20, // 23: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	14, // 24: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	33, // 25: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	33, // 26: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	7,  // 27: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
+	33, // 28: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	35, // 29: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	29, // 30: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	13, // 31: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
+	11, // 32: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
+	16, // 33: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	17, // 34: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	18, // 35: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	19, // 36: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	17, // 37: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 38: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	21, // 39: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	22, // 40: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	43, // 41: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	25, // 42: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	37, // 43: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	32, // 44: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	28, // 45: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 46: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	21, // 47: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	28, // 48: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	17, // 49: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	34, // 50: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	31, // 51: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	19, // 52: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	18, // 53: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	30, // 54: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	7,  // 55: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 56: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 57: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	38, // 58: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	41, // 59: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	39, // 60: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	30, // 61: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	40, // 62: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	42, // 63: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 64: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 65: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 66: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 67: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	66, // [66:68] is the sub-list for method output_type
+	64, // [64:66] is the sub-list for method input_type
+	64, // [64:64] is the sub-list for extension type_name
+	64, // [64:64] is the sub-list for extension extendee
+	0,  // [0:64] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -3916,13 +4037,14 @@ func file_plugin_proto_init() {
 		(*PluginMessage_Matrix)(nil),
 		(*PluginMessage_Warn)(nil),
 		(*PluginMessage_Contents)(nil),
+		(*PluginMessage_Rescale)(nil),
 	}
 	file_plugin_proto_msgTypes[10].OneofWrappers = []any{
 		(*Change_Set)(nil),
 		(*Change_Value)(nil),
 	}
 	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[32].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[33].OneofWrappers = []any{
 		(*DataQuery_Values)(nil),
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
@@ -3934,7 +4056,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   41,
+			NumMessages:   42,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

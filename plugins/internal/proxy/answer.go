@@ -26,6 +26,8 @@ func (s *session) answer(ctx context.Context, in *protocol.PluginMessage) *proto
 		err = s.readScope(in, answer)
 	case *protocol.PluginMessage_Contents:
 		err = s.readData(ctx, q.Contents, answer)
+	case *protocol.PluginMessage_Rescale:
+		err = s.rescale(ctx, q.Rescale)
 	case *protocol.PluginMessage_Warn:
 		if s.warn == nil {
 			err = errors.New("only a node that is being built or linked may warn")
@@ -93,6 +95,22 @@ func (s *session) readPeer(in *protocol.PluginMessage, answer *protocol.Answer) 
 		answer.Scatter = &protocol.Scatter{Count: count, Matrix: protocol.SymmetricOf(scatter)}
 	}
 	return nil
+}
+
+func (s *session) rescale(ctx context.Context, query *protocol.Rescale) error {
+	p, err := s.peer(query.Node)
+	if err != nil {
+		return s.faultf("asked to rescale %v", err)
+	}
+	layer, ok := p.node.(gwishart.ScaleFreeLayer)
+	if !ok {
+		return errors.New("that node is not a scale-free layer")
+	}
+	_, scatter := layer.Scatter()
+	if len(query.Factors) != scatter.SymmetricDim() || slices.ContainsFunc(query.Factors, func(x float64) bool { return !finite(x) || x <= 0 }) {
+		return s.faultf("must send %d positive factors to rescale a layer, not %v", scatter.SymmetricDim(), query.Factors)
+	}
+	return layer.Rescale(ctx, query.Factors)
 }
 
 func (s *session) readScope(in *protocol.PluginMessage, answer *protocol.Answer) error {

@@ -23,9 +23,12 @@ func Registry(ctx context.Context, program *process.Program) (registry engine.Re
 	}
 	for _, t := range p.Description.GetMoves() {
 		move := moveConfig{config{program: program, name: t.Name}}
-		if t.DefaultMove {
+		switch {
+		case t.DefaultMove && t.ExtraMove:
+			registry.Moves = append(registry.Moves, extraMoveConfig{defaultMoveConfig{move}})
+		case t.DefaultMove:
 			registry.Moves = append(registry.Moves, defaultMoveConfig{move})
-		} else {
+		default:
 			registry.Moves = append(registry.Moves, move)
 		}
 	}
@@ -94,6 +97,10 @@ func (c moveConfig) NewMove(ctx context.Context, target engine.Target) (engine.M
 	}
 	return ownedMove{m}, nil
 }
+
+type extraMoveConfig struct{ defaultMoveConfig }
+
+func (extraMoveConfig) Extra() {}
 
 type defaultMoveConfig struct{ moveConfig }
 

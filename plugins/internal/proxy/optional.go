@@ -12,68 +12,6 @@ import (
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
-// dress returns the node with just those of the parts below that the real one has.
-// Go cannot add methods at run time, so each mix is a type.
-func (n *node) dress() engine.Node {
-	type mix struct{ layer, records, factored, derived bool }
-	f := n.features
-	l, r, t, d := layer{n}, recorder{n}, factored{&reads{n: n}}, &derived{reads: &reads{n: n}}
-	switch (mix{f.Layer && !f.Derived, f.Records, f.Factored && !f.Derived, f.Derived}) {
-	case mix{layer: true}:
-		return struct {
-			*node
-			layer
-		}{n, l}
-	case mix{records: true}:
-		return struct {
-			*node
-			recorder
-		}{n, r}
-	case mix{factored: true}:
-		return struct {
-			*node
-			factored
-		}{n, t}
-	case mix{derived: true}:
-		return struct {
-			*node
-			*derived
-		}{n, d}
-	case mix{layer: true, records: true}:
-		return struct {
-			*node
-			layer
-			recorder
-		}{n, l, r}
-	case mix{layer: true, factored: true}:
-		return struct {
-			*node
-			layer
-			factored
-		}{n, l, t}
-	case mix{records: true, factored: true}:
-		return struct {
-			*node
-			recorder
-			factored
-		}{n, r, t}
-	case mix{records: true, derived: true}:
-		return struct {
-			*node
-			recorder
-			*derived
-		}{n, r, d}
-	case mix{layer: true, records: true, factored: true}:
-		return struct {
-			*node
-			layer
-			recorder
-			factored
-		}{n, l, r, t}
-	}
-	return n
-}
-
 type layer struct{ n *node }
 
 // Scatter returns the last sound statistics after a fault.
@@ -83,6 +21,22 @@ func (l layer) Scatter() (float64, *mat.SymDense) {
 		n.inspect(&protocol.Want{Scatter: true})
 	}
 	return n.known.count, n.known.scatter
+}
+
+type scaleFree struct{ layer }
+
+// Rescale travels with the next request, unless it may change a value that others read.
+func (l scaleFree) Rescale(ctx context.Context, factors []float64) error {
+	s := l.n.session
+	s.epoch++
+	s.rescales = append(s.rescales, &protocol.Rescale{Factors: slices.Clone(factors)})
+	if len(l.n.value.Data()) == 0 {
+		return nil
+	}
+	if _, err := s.call(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Inspect{}}); err != nil {
+		return err
+	}
+	return s.checkDomains()
 }
 
 type recorder struct{ n *node }

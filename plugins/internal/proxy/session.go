@@ -34,6 +34,7 @@ type session struct {
 	scope    engine.Scope
 	warn     func(string)
 	target   engine.Target
+	rescales []*protocol.Rescale // waiting for the next request
 
 	// epoch grows whenever the plugin's node may have changed.
 	epoch uint64
@@ -82,6 +83,7 @@ func (s *session) exchange(ctx context.Context, out *protocol.HostMessage) (*pro
 		return nil, err
 	}
 	defer context.AfterFunc(ctx, s.interrupt)()
+	out.Rescales, s.rescales = s.rescales, nil
 	watchdog, left := s.watchdog(), s.process.CallLimit()
 	for {
 		start := time.Now()

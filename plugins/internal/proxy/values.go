@@ -36,7 +36,10 @@ func (s *session) introduce(node engine.Node) *protocol.Neighbor {
 		id, s.peers = len(s.peers), append(s.peers, &peer{node: node, value: value})
 	}
 	_, layer := node.(gwishart.Layer)
-	return &protocol.Neighbor{Id: uint32(id), Shape: protocol.Ints[int64](value.Shape()), Info: protocol.InfoOf(node.Info()), Layer: layer}
+	_, scaleFree := node.(gwishart.ScaleFreeLayer)
+	return &protocol.Neighbor{
+		Id: uint32(id), Shape: protocol.Ints[int64](value.Shape()), Info: protocol.InfoOf(node.Info()), Layer: layer, ScaleFree: scaleFree,
+	}
 }
 
 func (s *session) children(children []engine.Child) (described []*protocol.Child) {

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -67,8 +68,13 @@ func (s *session) neighbor(described *protocol.Neighbor) engine.Node {
 	}
 	p = &peer{id: described.GetId()}
 	n := &neighbor{session: s, peer: p, shape: protocol.Ints[int](described.GetShape()), info: described.GetInfo().Engine()}
-	if p.node = n; described.GetLayer() {
+	switch {
+	case described.GetScaleFree():
+		p.node = scaleFree{layer{n}}
+	case described.GetLayer():
 		p.node = layer{n}
+	default:
+		p.node = n
 	}
 	s.peers = append(s.peers, p)
 	return p.node
@@ -118,4 +124,11 @@ func (l layer) Scatter() (float64, *mat.SymDense) {
 	sent := l.session.tell(&protocol.PluginMessage{Body: &protocol.PluginMessage_Scatter{Scatter: l.peer.id}}).GetScatter()
 	scatter, _ := sent.GetMatrix().Dense() // nil only when the request is failing anyway
 	return sent.GetCount(), scatter
+}
+
+type scaleFree struct{ layer }
+
+func (l scaleFree) Rescale(_ context.Context, factors []float64) error {
+	_, err := l.session.ask(&protocol.PluginMessage{Body: &protocol.PluginMessage_Rescale{Rescale: &protocol.Rescale{Node: l.peer.id, Factors: factors}}})
+	return err
 }

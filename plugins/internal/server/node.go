@@ -32,6 +32,7 @@ func describeNode(node engine.Node) *protocol.Node {
 		features.Traces = tracer.TraceNames()
 	}
 	_, features.Layer = node.(gwishart.Layer)
+	_, features.ScaleFree = node.(gwishart.ScaleFreeLayer)
 	_, features.Links = node.(engine.Linker)
 	_, features.Initializes = node.(engine.Initializer)
 	_, features.Conditions = node.(engine.Conditioner)

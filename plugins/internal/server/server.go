@@ -30,7 +30,8 @@ func (s *Server) Describe(context.Context, *protocol.DescribeRequest) (*protocol
 	}
 	for _, config := range s.Registry.Moves {
 		_, isDefault := config.(engine.DefaultMove)
-		description.Moves = append(description.Moves, &protocol.Type{Name: config.Type(), DefaultMove: isDefault})
+		_, isExtra := config.(engine.ExtraMove)
+		description.Moves = append(description.Moves, &protocol.Type{Name: config.Type(), DefaultMove: isDefault, ExtraMove: isExtra})
 	}
 	return description, nil
 }

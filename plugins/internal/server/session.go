@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
@@ -107,6 +108,11 @@ func (s *session) reply(request *protocol.HostMessage) (reply *protocol.Reply) {
 }
 
 func (s *session) serve(request *protocol.HostMessage, reply *protocol.Reply) error {
+	for _, r := range request.Rescales {
+		if err := with(s.node, func(l gwishart.ScaleFreeLayer) error { return l.Rescale(s.stream.Context(), r.Factors) }); err != nil {
+			return err
+		}
+	}
 	switch r := request.Body.(type) {
 	case *protocol.HostMessage_NewMove:
 		return s.newMove(r.NewMove, reply)
