@@ -142,7 +142,7 @@ func (c *Chain) apply(ctx context.Context, i int, adapt bool) (err error) {
 
 func (c *Chain) record() (err error) {
 	defer catch(&err)
-	c.monitor.read()
+	c.monitor.read(c)
 	if err := c.fault(); err != nil {
 		return err
 	}

@@ -15,6 +15,7 @@ type checkpoint struct {
 	number, iteration, kept int
 	nodes                   map[string]savedNode
 	moves                   []savedMove
+	pointwise               []byte
 }
 
 type savedNode struct{ value, state []byte }
@@ -58,6 +59,7 @@ func (c *Chain) Checkpoint() (state []byte, err error) {
 		}
 		saved.moves = append(saved.moves, move)
 	}
+	saved.pointwise = c.monitor.pointwise.save()
 	return saved.encode(), nil
 }
 
@@ -101,7 +103,7 @@ func (c *Chain) restore(saved *checkpoint) error {
 			}
 		}
 	}
-	return nil
+	return c.monitor.pointwise.load(saved.pointwise)
 }
 
 // matches checks that a checkpoint has this model's nodes and moves.
@@ -121,7 +123,7 @@ func (m *Model) matches(saved *checkpoint) error {
 }
 
 func (s *checkpoint) encode() []byte {
-	size := 1024
+	size := 1024 + len(s.pointwise)
 	for _, node := range s.nodes {
 		size += len(node.value) + len(node.state) + 256
 	}
@@ -148,6 +150,7 @@ func (s *checkpoint) encode() []byte {
 		}
 		w.Bytes(move.state)
 	}
+	w.Bytes(s.pointwise)
 	return w.Result()
 }
 
@@ -170,5 +173,6 @@ func decodeCheckpoint(state []byte) (*checkpoint, error) {
 		move.state = r.Bytes()
 		s.moves = append(s.moves, move)
 	}
+	s.pointwise = r.Bytes()
 	return s, r.Close()
 }

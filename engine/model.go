@@ -119,7 +119,7 @@ func (m *Model) Spec() *Spec {
 func (s *Spec) clone() Spec {
 	c := *s
 	c.Data, c.Nodes, c.Moves = maps.Clone(s.Data), maps.Clone(s.Nodes), slices.Clone(s.Moves)
-	c.Run.Monitor = slices.Clone(s.Run.Monitor)
+	c.Run.Monitor, c.Run.Predict = slices.Clone(s.Run.Monitor), slices.Clone(s.Run.Predict)
 	if s.Run.Warmup != nil {
 		c.Run.Warmup = new(*s.Run.Warmup)
 	}

@@ -1,15 +1,20 @@
 package engine
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // smallNode is the most columns that a node may have and be monitored unasked.
 const smallNode = 50
 
 // monitor gathers the values of one draw.
 type monitor struct {
-	sources  []source
-	observed []Node
-	row      []float64
+	sources   []source
+	observed  []Node
+	predicted []predictor
+	pointwise *pointwise
+	row       []float64
 }
 
 // source fills some columns, either from elements of a value or from a tracer.
@@ -55,8 +60,21 @@ func newMonitor(g *modelGraph) (*monitor, error) {
 	if len(m.observed) > 0 {
 		width++
 	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(g.model.spec.Run.Predict))) {
+		v, err := g.find("predict", name)
+		if err != nil {
+			return nil, err
+		}
+		node, err := predictorOf(v, "predict")
+		if err != nil {
+			return nil, err
+		}
+		m.predicted, width = append(m.predicted, node), width+sizeOf(node.shape)
+	}
 	m.row = make([]float64, width)
-	return m, nil
+	var err error
+	m.pointwise, err = newPointwise(g)
+	return m, err
 }
 
 // columns lists the elements worth writing: the gaps of observed data that have
@@ -87,23 +105,31 @@ func (m *monitor) names() []string {
 			}
 		}
 		for _, i := range s.elements {
-			switch shape := s.v.node.Value().Shape(); len(shape) {
-			case 0:
-				names = append(names, s.v.name)
-			case 2:
-				names = append(names, fmt.Sprintf("%s[%d,%d]", s.v.name, i/shape[1]+1, i%shape[1]+1))
-			default:
-				names = append(names, fmt.Sprintf("%s[%d]", s.v.name, i+1))
-			}
+			names = append(names, elementName(s.v.name, s.v.node.Value().Shape(), i))
 		}
 	}
 	if len(m.observed) > 0 {
 		names = append(names, "log_likelihood")
 	}
+	for _, node := range m.predicted {
+		for i := range sizeOf(node.shape) {
+			names = append(names, elementName(node.v.name+".rep", node.shape, i))
+		}
+	}
 	return names
 }
 
-func (m *monitor) read() {
+func elementName(name string, shape []int, i int) string {
+	switch len(shape) {
+	case 0:
+		return name
+	case 2:
+		return fmt.Sprintf("%s[%d,%d]", name, i/shape[1]+1, i%shape[1]+1)
+	}
+	return fmt.Sprintf("%s[%d]", name, i+1)
+}
+
+func (m *monitor) read(c *Chain) {
 	rest := m.row
 	for _, s := range m.sources {
 		if s.tracer != nil {
@@ -120,5 +146,12 @@ func (m *monitor) read() {
 		for _, node := range m.observed {
 			rest[0] += node.LogDensity()
 		}
+		rest = rest[1:]
 	}
+	for _, node := range m.predicted {
+		size := sizeOf(node.shape)
+		node.Predict(c.stream(streamPredict, node.v.position), rest[:size])
+		rest = rest[size:]
+	}
+	m.pointwise.record(c)
 }

@@ -13,3 +13,24 @@ type Predictor interface {
 	// Predict stores a replicate of the data, drawn given the current parents.
 	Predict(rng *Rand, dst []float64)
 }
+
+// predictor is a node that has answered Points.
+type predictor struct {
+	Predictor
+	v     *vertex
+	count int
+	shape []int
+}
+
+// predictorOf blames the given key of the run's settings.
+func predictorOf(v *vertex, key string) (predictor, error) {
+	node, ok := v.node.(Predictor)
+	if !ok || !v.node.Info().Observed {
+		return predictor{}, KeyErrorf(key, "%s is not an observed node that can score and replicate its data; remove this key", v.name)
+	}
+	count, shape, err := node.Points()
+	if err != nil {
+		return predictor{}, KeyErrorf(key, "%s: %w", v.name, err)
+	}
+	return predictor{node, v, count, shape}, nil
+}

@@ -31,6 +31,8 @@ const (
 	streamInit = iota
 	streamMove
 	streamRecord
+	streamPredict
+	streamPointwise
 )
 
 // rekey restarts r at the stream for one call.

@@ -44,6 +44,11 @@ type Settings struct {
 	// Monitor names nodes whose every element goes into the draws. Small nodes,
 	// traces such as edge counts, and the log likelihood always do.
 	Monitor []string `toml:"monitor"`
+	// Predict names observed nodes whose data are replicated in every draw: for
+	// the node y, as the columns y.rep[1], y.rep[2], ...
+	Predict []string `toml:"predict"`
+	// WAIC asks for [Result.WAIC].
+	WAIC bool `toml:"waic"`
 }
 
 // DataSpec is one data set: a file, or a matrix in memory.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 )
 
 // ErrNoDraws is returned for a summary of a run that has kept no draw yet.
@@ -16,7 +15,7 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 	for _, move := range m.plan.Moves {
 		result.Moves = append(result.Moves, MoveResult{move, map[string]int64{}})
 	}
-	states := map[string][][]byte{}
+	var chains []*checkpoint // those with a draw
 	for number := 1; number <= m.spec.Run.Chains; number++ {
 		saved, err := m.loadCheckpoint(store, number)
 		if err != nil {
@@ -26,19 +25,17 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 		if saved.kept == 0 {
 			continue
 		}
-		for name, node := range saved.nodes {
-			states[name] = append(states[name], node.state)
-		}
+		chains = append(chains, saved)
 		for i, move := range saved.moves {
 			for name, n := range move.counts {
 				result.Moves[i].Counts[name] += n
 			}
 		}
 	}
-	if slices.Max(result.Draws) == 0 {
+	if chains == nil {
 		return nil, ErrNoDraws
 	}
-	if err := m.publish(ctx, states, &result.Findings); err != nil {
+	if err := m.publish(ctx, chains, result); err != nil {
 		return nil, err
 	}
 	if err := m.summarizeDraws(ctx, store, result); err != nil {
@@ -61,25 +58,31 @@ func (m *Model) loadCheckpoint(store Store, number int) (*checkpoint, error) {
 	return saved, m.matches(saved)
 }
 
-func (m *Model) publish(ctx context.Context, states map[string][][]byte, all *Findings) (err error) {
+func (m *Model) publish(ctx context.Context, chains []*checkpoint, result *Result) (err error) {
 	g, err := m.build(ctx)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, g.close()) }()
 	defer catch(&err)
+	states := func(of func(*checkpoint) []byte) (all [][]byte) {
+		for _, saved := range chains {
+			all = append(all, of(saved))
+		}
+		return all
+	}
 	for _, v := range g.order {
 		recorder, ok := v.node.(Recorder)
 		if !ok {
 			continue
 		}
-		findings, err := recorder.Publish(ctx, states[v.name])
+		findings, err := recorder.Publish(ctx, states(func(c *checkpoint) []byte { return c.nodes[v.name].state }))
 		if err == nil {
-			err = all.merge(findings, v.name)
+			err = result.merge(findings, v.name)
 		}
 		if err != nil {
 			return fmt.Errorf("summarising node %s: %w", v.name, err)
 		}
 	}
-	return nil
+	return publishWAIC(g, states(func(c *checkpoint) []byte { return c.pointwise }), result)
 }

@@ -14,11 +14,15 @@ type Value struct {
 // NewValue returns zeros: a scalar for no argument, a vector for one, and a
 // matrix for two. Negative sizes count as zero.
 func NewValue(shape ...int) *Value {
+	return &Value{shape: slices.Clone(shape), data: make([]float64, sizeOf(shape)), version: 1}
+}
+
+func sizeOf(shape []int) int {
 	size := 1
 	for _, n := range shape {
 		size *= max(n, 0)
 	}
-	return &Value{shape: slices.Clone(shape), data: make([]float64, size), version: 1}
+	return size
 }
 
 // Shape returns the sizes that were given to [NewValue]. Do not change them.

@@ -12,20 +12,27 @@ import (
 )
 
 func checkCommand() *cobra.Command {
-	return &cobra.Command{
+	var dot bool
+	cmd := &cobra.Command{
 		Use:     "check SPEC",
 		Short:   "Validate a spec, and show its nodes and the moves chosen",
-		Example: "  engine check models/iris.toml",
+		Example: "  engine check models/iris.toml\n  engine check models/pumps.toml --dot | dot -Tsvg > model.svg",
 		Args:    oneArgument("the spec"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			model, err := loadModel(cmd, args[0], nil)
 			if err != nil {
 				return err
 			}
-			printPlan(cmd.OutOrStdout(), model)
+			if dot {
+				fmt.Fprint(cmd.OutOrStdout(), describe.DOT(model.Plan()))
+			} else {
+				printPlan(cmd.OutOrStdout(), model)
+			}
 			return nil
 		},
 	}
+	cmd.Flags().BoolVar(&dot, "dot", false, "print the model graph for Graphviz instead")
+	return cmd
 }
 
 func printPlan(w io.Writer, model *engine.Model) {

@@ -26,7 +26,11 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 		printNetwork(w, network)
 	}
 	printGraphs(w, result.Table("graphs"), 3, 0.01)
+	printDifferences(w, result.Table("differences"))
 	printVariables(w, result)
+	if c := result.WAIC; c != nil {
+		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, count(c.Points, "point"), c.Parameters)
+	}
 	printExactness(w, result.Approximations)
 	total := 0
 	for _, n := range result.Draws {
@@ -96,13 +100,30 @@ func printGraphs(w io.Writer, graphs *engine.Table, rank, least float64) {
 	printTable(w, []string{"graph", "probability", "edges"}, rows)
 }
 
-// printVariables leaves out the elements of precision matrices, which the networks describe.
+// printDifferences shows the pairs that most probably differ between graphs.
+func printDifferences(w io.Writer, t *engine.Table) {
+	if t == nil || len(t.Columns) < 4 || len(t.Columns[2].Text) != len(t.Columns[3].Numbers) {
+		return
+	}
+	probability, order := t.Columns[3].Numbers, make([]int, t.Rows())
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
+	var rows [][]string
+	for _, i := range order[:min(len(order), shownEdges)] {
+		rows = append(rows, []string{t.Columns[0].Text[i], t.Columns[1].Text[i], t.Columns[2].Text[i], fixed(probability[i], "%.3f")})
+	}
+	printTable(w, []string{"comparison", "from", "to", "probability of differing"}, rows)
+}
+
+// printVariables leaves out replicated data, and the elements of precision matrices, which the networks describe.
 func printVariables(w io.Writer, result *engine.Result) {
 	var rows [][]string
 	hidden := 0
 	for _, v := range result.Variables {
 		node, _, _ := strings.Cut(v.Name, "[")
-		if slices.ContainsFunc(result.Networks, func(n engine.Network) bool { return n.PrecisionName == node || n.Name == node }) {
+		if strings.HasSuffix(node, ".rep") || slices.ContainsFunc(result.Networks, func(n engine.Network) bool { return n.PrecisionName == node || n.Name == node }) {
 			continue
 		}
 		if len(rows) == shownVariables {

@@ -25,9 +25,9 @@ func (e *Exact) LargestPrime() int {
 //
 // I_G is the product of the components' constants over that of their separators'.
 func (e *Exact) LogConstant(ctx context.Context, rng *rand.Rand, samples int) (value, stdErr float64, err error) {
+	value = e.LogClosedConstant(e.df)
 	variance := 0.0
 	for _, c := range e.parts {
-		value += c.logClosedPart(e.df)
 		if c.complete {
 			continue
 		}
@@ -55,6 +55,14 @@ func (e *Exact) LogConstant(ctx context.Context, rng *rand.Rand, samples int) (v
 		variance += max(squares*n/(sum*sum)-1, 0) / max(n-1, 1)
 	}
 	return value, math.Sqrt(variance), nil
+}
+
+// LogClosedConstant returns log I_G(df, D) for a decomposable graph, at any df.
+func (e *Exact) LogClosedConstant(df float64) (value float64) {
+	for _, c := range e.parts {
+		value += c.logClosedPart(df)
+	}
+	return value
 }
 
 // logClosedPart is the log of the component's constant over its separator's, but for E[exp(-c)]:

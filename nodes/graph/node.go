@@ -60,6 +60,10 @@ func (n *Node) Prior() Prior {
 	return n.prior
 }
 
+// Trials counts the edges and the non-edges among the pairs whose probability is
+// [Prior.Edge]. That is all that a node which serves as the edge prior needs.
+func (n *Node) Trials() (successes, failures int) { return n.prior.shared(n.Graph()) }
+
 // Graph returns the current graph, for reading.
 func (n *Node) Graph() *Graph {
 	if n.synced != n.value.Version() {

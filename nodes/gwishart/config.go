@@ -20,6 +20,8 @@ type Config struct {
 	// DF is δ, above 2 (default 3).
 	DF engine.Param `toml:"df"`
 	// Scale is D: a multiple of the identity, a matrix, or the file of one (default 1).
+	//
+	// On a fixed, decomposable graph, DF and the multiple may also name nodes.
 	Scale engine.Param `toml:"scale"`
 	// Sampler chooses how the node's conditional update draws (default [Auto]).
 	Sampler Sampler `toml:"sampler"`
@@ -29,7 +31,7 @@ type Config struct {
 func (Config) Type() string { return "gwishart" }
 
 // NewNode builds a [*Node].
-func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, error) {
+func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
 	parent, err := scope.Parent("graph", c.Graph)
 	if err != nil {
 		return nil, err
@@ -43,6 +45,16 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	if n.sampler, err = param.Choice("sampler", c.Sampler, Auto, Exact, Direct, DirectIPS); err != nil {
 		return nil, err
 	}
+	if n.hyper.df, err = n.hyperparameter(scope, "df", c.DF, 2); err != nil {
+		return nil, err
+	} else if n.hyper.df != nil {
+		c.DF = engine.Param{}
+	}
+	if n.hyper.multiple, err = n.hyperparameter(scope, "scale", c.Scale, 0); err != nil {
+		return nil, err
+	} else if n.hyper.multiple != nil {
+		c.Scale = engine.Param{}
+	}
 	if n.df, err = c.df(); err != nil {
 		return nil, err
 	}
@@ -53,7 +65,7 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	for i := range n.p {
 		k[i*n.p+i] = n.df / n.scale.At(i, i)
 	}
-	return n, nil
+	return n, n.prepareConstant(ctx)
 }
 
 func (c Config) df() (float64, error) {

@@ -46,6 +46,7 @@ type Node struct {
 	p       int
 	df      float64
 	scale   *mat.SymDense
+	hyper   hyper
 	sampler Sampler
 	value   *engine.Value
 	layers  []Layer
@@ -66,27 +67,35 @@ func (n *Node) Value() *engine.Value { return n.value }
 
 // Info describes the node.
 func (n *Node) Info() engine.NodeInfo {
-	return engine.NodeInfo{
-		Domain: engine.Domain{Kind: engine.PositiveDefinite}, Labels: n.graph.Info().Labels,
-		Unnormalized: "the G-Wishart normalising constant has no closed form on a graph that is not decomposable",
+	info := engine.NodeInfo{Domain: engine.Domain{Kind: engine.PositiveDefinite}, Labels: n.graph.Info().Labels}
+	if n.hyper.constant == nil {
+		info.Unnormalized = "the G-Wishart normalising constant has no closed form on a graph that is not decomposable"
 	}
+	return info
 }
 
-// LogDensity is the log density of K, without the constant log I_G(δ, D).
+// LogDensity is the log density of K. It leaves out log I_G(δ, D), unless δ or D is random.
 func (n *Node) LogDensity() float64 {
 	k := n.value.Data()
-	if !supported((*bitgraph.Graph)(n.graph.Graph()), k) {
+	if !supported((*bitgraph.Graph)(n.graph.Graph()), k) || n.checkHyper() != nil {
 		return math.Inf(-1)
 	}
 	df, scale := n.Prior()
-	return (df-2)/2*n.LogDet() - kernel.Dot(k, scale.RawSymmetric().Data)/2
+	density := (df-2)/2*n.LogDet() - kernel.Dot(k, scale.RawSymmetric().Data)/2
+	if n.hyper.constant != nil {
+		density -= n.logConstant()
+	}
+	return density
 }
 
 // Graph returns the node G.
 func (n *Node) Graph() *graph.Node { return n.graph }
 
 // Prior returns δ and D.
-func (n *Node) Prior() (df float64, scale *mat.SymDense) { return n.df, n.scale }
+func (n *Node) Prior() (df float64, scale *mat.SymDense) {
+	n.follow()
+	return n.df, n.scale
+}
 
 // Posterior returns the parameters of K given its layers. The next call overwrites the matrix.
 func (n *Node) Posterior() (df float64, scale *mat.SymDense) {
@@ -180,7 +189,7 @@ func (n *Node) totals() (count float64, squares []float64) {
 // checkScale warns of data whose units are far from those of the prior.
 func (n *Node) checkScale() error {
 	count, squares := n.totals()
-	if count < 2 {
+	if count < 2 || n.hyper.multiple != nil {
 		return nil
 	}
 	var small, large []string
@@ -207,6 +216,9 @@ func (n *Node) checkScale() error {
 
 // Init starts from a diagonal matrix, scattered around the scale of the data.
 func (n *Node) Init(_ context.Context, rng *engine.Rand) error {
+	if err := n.checkHyper(); err != nil {
+		return err
+	}
 	count, squares := n.totals()
 	df, scale := n.Prior()
 	k := n.value.Edit()
