@@ -5,7 +5,8 @@
 //	go run ./bench [flags] [case...]
 //
 // With no case named it runs them all, which takes a long time; -h lists them. The network cases need R
-// with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, libopenblas0-pthread).
+// with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, libopenblas0-pthread), and the hierarchical ones JAGS
+// and the posterior package (jags, r-cran-rjags, r-cran-posterior).
 //
 // To add a case, write its function in a new file and enter it in [benchmarks].
 package main
@@ -35,6 +36,10 @@ func benchmarks() []benchmark {
 		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
 		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
 		{"copula", "the copula on 25 items with gaps, beside BDgraph", copulaCase},
+		{"pumps", "ten pumps, beside JAGS", pumps().compare},
+		{"schools", "eight schools, beside JAGS", eightSchools().compare},
+		{"poisson", "Poisson counts with 1,000 random effects, beside JAGS", randomEffects(1000).compare},
+		{"effects", "a sweep over 10,000 random effects against one over 1,000", effectsScaling},
 		{"plugin", "one plugin call, and the copula as a child process", pluginCase},
 	}
 }

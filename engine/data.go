@@ -82,6 +82,15 @@ func (d *Data) Factor(ctx context.Context, column string) (codes []int, levels [
 // rows of the file.
 func (d *Data) FileRows(ctx context.Context) ([]int, error) { return d.source.FileRows(ctx) }
 
+// Untransform returns the function that takes a value of a column, counted from 0, back
+// to the units of the file. It fails for data that are held in another process.
+func (d *Data) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
+	if t, ok := d.source.(*table.Table); ok {
+		return t.Untransform(ctx)
+	}
+	return nil, fmt.Errorf("the units of %s are not known in this process: %w", d.Name(), errors.ErrUnsupported)
+}
+
 func (s *Spec) source(file string) table.Source {
 	return func() (f io.ReadCloser, err error) {
 		if s.Open != nil {

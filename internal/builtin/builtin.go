@@ -7,9 +7,11 @@ import (
 	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/nodewise"
 	"github.com/wishbone/wishbone/moves/rescale"
+	"github.com/wishbone/wishbone/moves/slice"
 	"github.com/wishbone/wishbone/nodes/gaussian"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
+	"github.com/wishbone/wishbone/nodes/scalar"
 )
 
 // Registry returns them with their defaults written out, so that a run folder records them.
@@ -19,8 +21,14 @@ func Registry() engine.Registry {
 			graph.Config{},
 			gwishart.Config{DF: engine.Number(3), Scale: engine.Number(1), Sampler: "auto"},
 			gaussian.Config{},
+			graph.Difference{},
+			scalar.Normal{}, scalar.HalfNormal{}, scalar.LogNormal{}, scalar.StudentT{}, scalar.HalfCauchy{},
+			scalar.Uniform{}, scalar.Exponential{}, scalar.Gamma{}, scalar.Beta{},
+			scalar.Bernoulli{}, scalar.Binomial{}, scalar.Poisson{}, scalar.NegativeBinomial{},
+			scalar.Deterministic{},
 		},
 		Moves: []engine.MoveConfig{
+			slice.Config{}, // first, so that any other move that suits a node is preferred
 			blockgibbs.Config{},
 			drj.Config{Sigma: 1, Ratio: "exact"},
 			nodewise.Config{Ratio: "auto"},

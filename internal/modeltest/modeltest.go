@@ -150,6 +150,39 @@ func Mean(t testing.TB, what string, draws []float64, want float64) {
 	}
 }
 
+// Moments runs chain 1, and checks the mean of each named column, or of its square
+// for a name that ends in ². If between is not nil, it is called after every draw.
+func Moments(t testing.TB, model *engine.Model, iterations int, want map[string]float64, between func(*engine.Chain)) {
+	t.Helper()
+	Long(t)
+	draws := map[string][]float64{}
+	Steps(t, model, iterations, func(c *engine.Chain) {
+		for i, name := range model.Plan().Columns {
+			x := c.Draw()[i]
+			draws[name], draws[name+"²"] = append(draws[name], x), append(draws[name+"²"], x*x)
+		}
+		if between != nil {
+			between(c)
+		}
+	})
+	for name, mean := range want {
+		if draws[name] == nil {
+			t.Fatalf("no column is named %s", name)
+		}
+		Mean(t, name, draws[name], mean)
+	}
+}
+
+// Method returns the method of the move on a node.
+func Method(model *engine.Model, node string) string {
+	for _, move := range model.Plan().Moves {
+		if move.Target == node {
+			return move.Type + ": " + move.Method
+		}
+	}
+	return ""
+}
+
 // ChiSquare checks the mean and the variance of draws against the χ² law.
 func ChiSquare(t testing.TB, what string, draws []float64, df float64) {
 	t.Helper()

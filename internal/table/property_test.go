@@ -1,10 +1,8 @@
 package table
 
 import (
-	"flag"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,18 +12,12 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
+
+	"github.com/wishbone/wishbone/internal/property"
 )
 
-// TestMain fixes the seed, unless -rapid.seed gives another.
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
-
 func TestNumbersMatchStrconv(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := rapid.StringMatching(`[-+]?[0-9]{1,12}(\.[0-9]{1,12})?([eE][-+]?[0-9]{1,2})?`).Draw(t, "number")
 		want, _ := strconv.ParseFloat(s, 64)
 		for _, mark := range []string{".", ","} {
@@ -105,7 +97,7 @@ func drawFile(t *rapid.T, cells [][]string) string {
 }
 
 func TestEveryFormGivesTheCleanResult(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		cells, values := drawTable(t)
 		tab, err := Read(t.Context(), source(drawFile(t, cells)), Options{})
 		if err != nil {
@@ -118,7 +110,7 @@ func TestEveryFormGivesTheCleanResult(t *testing.T) {
 }
 
 func TestStrayWordIsAlwaysFound(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		cells, _ := drawTable(t)
 		i, j := rapid.IntRange(1, len(cells)-1).Draw(t, "row"), rapid.IntRange(0, len(cells[0])-1).Draw(t, "column")
 		cells[i][j], cells[i%(len(cells)-1)+1][j] = "oops", "1"

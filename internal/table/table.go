@@ -13,6 +13,7 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -48,6 +49,7 @@ type Table struct {
 
 	valuesMu sync.Mutex
 	values   *mat.Dense
+	curves   []interp.PiecewiseLinear
 
 	momentsMu sync.Mutex
 	mean      []float64
@@ -121,11 +123,10 @@ func (t *Table) loadValues(ctx context.Context) (*mat.Dense, error) {
 	case m == nil && t.Rows > maxCells/p:
 		return nil, fmt.Errorf("this model holds every cell in memory, and %d rows × %d columns is past the limit of %d cells; use fewer, or complete Gaussian data without ranks, which stream", t.Rows, p, maxCells)
 	case m == nil:
-		data := make([]float64, 0, t.Rows*p)
-		if err := t.walkKept(ctx, func(r *row) error { data = t.appendRow(data, r); return nil }); err != nil {
+		var err error
+		if m, err = t.readRaw(ctx); err != nil {
 			return nil, err
 		}
-		m = mat.NewDense(t.Rows, p, data)
 	case t.opt.scales() || t.opt.Transform == center:
 		m = mat.DenseCopyOf(m)
 	}
@@ -134,6 +135,14 @@ func (t *Table) loadValues(ctx context.Context) (*mat.Dense, error) {
 	}
 	t.values = m
 	return m, nil
+}
+
+func (t *Table) readRaw(ctx context.Context) (*mat.Dense, error) {
+	data := make([]float64, 0, t.Rows*len(t.Columns))
+	if err := t.walkKept(ctx, func(r *row) error { data = t.appendRow(data, r); return nil }); err != nil {
+		return nil, err
+	}
+	return mat.NewDense(t.Rows, len(t.Columns), data), nil
 }
 
 // Moments returns the means of the transformed data and their centred

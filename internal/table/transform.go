@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -83,4 +84,51 @@ func (t *Table) transformMoments(mean []float64, scatter *mat.SymDense) {
 			s.Data[i*s.Stride+j] /= t.Columns[i].SD * t.Columns[j].SD
 		}
 	}
+}
+
+// Untransform returns the function that takes a transformed value of a column back to
+// the file's units. Normal scores are interpolated, and held within the column's range.
+func (t *Table) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
+	switch t.opt.Transform {
+	case center:
+		return func(j int, x float64) float64 { return x + t.Columns[j].Mean }, nil
+	case standardize:
+		return func(j int, x float64) float64 { return x*t.Columns[j].SD + t.Columns[j].Mean }, nil
+	case rankNormal:
+		curves, err := t.scoreCurves(ctx)
+		return func(j int, x float64) float64 { return curves[j].Predict(x) }, t.opt.named(err)
+	}
+	return func(_ int, x float64) float64 { return x }, nil
+}
+
+// scoreCurves returns each column's values as a function of their normal scores.
+func (t *Table) scoreCurves(ctx context.Context) ([]interp.PiecewiseLinear, error) {
+	scores, err := t.loadValues(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t.valuesMu.Lock()
+	defer t.valuesMu.Unlock()
+	if t.curves != nil {
+		return t.curves, nil
+	}
+	raw := t.raw
+	if raw == nil {
+		if raw, err = t.readRaw(ctx); err != nil {
+			return nil, err
+		}
+	}
+	distinct := func(m *mat.Dense, j int) []float64 {
+		x := slices.DeleteFunc(mat.Col(nil, j, m), math.IsNaN)
+		slices.Sort(x)
+		return slices.Compact(x)
+	}
+	curves := make([]interp.PiecewiseLinear, len(t.Columns))
+	for j := range curves {
+		if err := curves[j].Fit(distinct(scores, j), distinct(raw, j)); err != nil {
+			return nil, err
+		}
+	}
+	t.curves = curves
+	return curves, nil
 }

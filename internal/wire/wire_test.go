@@ -5,11 +5,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/wishbone/wishbone/internal/property"
 )
 
 func TestFloatsReadBackBitForBitAndTruncationIsNoticed(t *testing.T) {
 	special := rapid.SampledFrom([]float64{0, 0, 0, math.Copysign(0, -1), math.NaN(), math.Inf(1)})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOf(rapid.OneOf(special, rapid.Float64())).Draw(t, "x")
 		var w Writer
 		w.Text("name")

@@ -1,5 +1,5 @@
 // Package gaussian provides the node type "gaussian": independent multivariate
-// normal rows with a common precision matrix.
+// normal rows with a common precision matrix, observed or latent.
 package gaussian
 
 import (
@@ -8,10 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/kernel"
+	"github.com/wishbone/wishbone/internal/expr"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
@@ -19,11 +17,16 @@ import (
 type Config struct {
 	// Precision names the precision node.
 	Precision string `toml:"precision"`
-	// Observed names the data set.
+	// Observed names the data set, whose missing cells are sampled and summarised in
+	// the table "imputed". Left out, the rows are latent.
 	Observed string `toml:"observed"`
-	// Mean is a number, or a list with one for each variable. Left out, the mean
-	// is unknown, and integrated out under a flat prior.
+	// Mean is a number, a list with one for each variable, or an expression such as
+	// "X %*% B". Left out, the mean of observed rows is unknown, and integrated out
+	// under a flat prior.
 	Mean engine.Param `toml:"mean"`
+	// Rows is the number of latent rows. By default it is that of the mean, or of a data
+	// set that a child observes whole, or else the node is a single vector.
+	Rows int `toml:"rows,positive"`
 }
 
 // Type returns "gaussian".
@@ -39,6 +42,15 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if !ok {
 		return nil, engine.KeyErrorf("precision", `%s is not a precision matrix; name a node with type = "gwishart"`, c.Precision)
 	}
+	var mean *expr.Expr
+	if !c.Mean.IsZero() {
+		if mean, err = expr.Compile(ctx, scope, "mean", c.Mean); err != nil {
+			return nil, err
+		}
+	}
+	if c.Observed == "" {
+		return c.latent(scope, precision, mean)
+	}
 	data, err := scope.Data("observed", c.Observed)
 	if err != nil {
 		return nil, err
@@ -46,28 +58,56 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if err := c.checkData(data, precision.Info().Labels); err != nil {
 		return nil, err
 	}
-	center, scatter, err := data.Moments(ctx)
+	p := len(data.Columns())
+	if data.Missing() == 0 && (mean == nil || mean.Constant() && mean.SameInRows(p)) {
+		return newSummarized(ctx, precision, data, mean)
+	}
+	cells, err := expr.ReadCells(ctx, scope, "observed", c.Observed)
 	if err != nil {
 		return nil, err
 	}
-	rows, p := float64(data.Rows()), len(center)
-	n := &summarized{precision: precision, value: engine.NewValue(0), count: rows, scatter: scatter}
-	if c.Mean.IsZero() {
-		n.count, n.constant = rows-1, -float64(p)/2*math.Log(rows)
-		return n, nil
-	}
-	offset, err := c.mean(p)
+	n, err := newRows(precision, cells.Shape, mean)
 	if err != nil {
 		return nil, err
 	}
-	kernel.Axpy(offset, -1, center)
-	n.scatter = mat.NewSymDense(p, nil)
-	n.scatter.SymRankOne(scatter, rows, mat.NewVecDense(p, offset))
+	return n, n.observe(ctx, scope.Name(), cells)
+}
+
+func (c Config) latent(scope engine.Scope, precision *gwishart.Node, mean *expr.Expr) (engine.Node, error) {
+	if mean == nil {
+		return nil, engine.KeyErrorf("mean", `add observed = "..." to name the data, or, for latent rows, a mean such as 0 or a node's name`)
+	}
+	p := len(precision.Info().Labels)
+	shape := []int{c.Rows, p}
+	if c.Rows == 0 && len(mean.Shape()) == 2 {
+		shape[0] = mean.Shape()[0]
+	} else if c.Rows == 0 {
+		if shape = shape[1:]; scope.DataBelow() != nil && len(scope.DataBelow().Columns()) == p {
+			shape = []int{scope.DataBelow().Rows(), p}
+		}
+	}
+	if c.Rows < 0 || c.Rows > expr.MaxElements/p {
+		return nil, engine.KeyErrorf("rows", "must be from 1 to %d, not %d", expr.MaxElements/p, c.Rows)
+	}
+	n, err := newRows(precision, shape, mean)
+	if err != nil {
+		return nil, err
+	}
+	all := make([]int, p)
+	for j := range all {
+		all[j] = j
+	}
+	for row := range n.rows {
+		n.incomplete = append(n.incomplete, gaps{row, all})
+	}
 	return n, nil
 }
 
 func (c Config) checkData(data *engine.Data, labels []string) error {
 	columns := data.Columns()
+	if c.Rows != 0 && c.Rows != data.Rows() {
+		return engine.KeyErrorf("rows", "%s has %d rows; leave this key out", c.Observed, data.Rows())
+	}
 	if len(columns) != len(labels) {
 		return engine.KeyErrorf("observed", "%s has %d columns, but %s has %d variables; select columns, or change the graph's variables",
 			c.Observed, len(columns), c.Precision, len(labels))
@@ -78,52 +118,27 @@ func (c Config) checkData(data *engine.Data, labels []string) error {
 				i+1, c.Observed, column, c.Precision, labels[i])
 		}
 	}
-	if data.Missing() > 0 {
-		return engine.KeyErrorf("observed", `%s has %d missing cells; set missing = "drop" on the data`, c.Observed, data.Missing())
-	}
 	return nil
 }
 
-func (c Config) mean(p int) ([]float64, error) {
-	items, ok := c.Mean.List()
-	if !ok {
-		items = slices.Repeat([]engine.Param{c.Mean}, p)
-	}
-	var mean []float64
-	for _, item := range items {
-		if x, ok := item.Number(); ok && !math.IsNaN(x) && !math.IsInf(x, 0) {
-			mean = append(mean, x)
+// gaps lists the unknown columns of a row.
+type gaps struct {
+	row     int
+	columns []int
+}
+
+// findGaps returns the rows that have any, with equal patterns next to each other.
+func findGaps(values []float64, p int) (all []gaps) {
+	for i, x := range values {
+		if !math.IsNaN(x) {
+			continue
 		}
+		if len(all) == 0 || all[len(all)-1].row != i/p {
+			all = append(all, gaps{row: i / p})
+		}
+		last := &all[len(all)-1]
+		last.columns = append(last.columns, i%p)
 	}
-	if len(items) != p || len(mean) != p {
-		return nil, engine.KeyErrorf("mean", "must be a number or a list of %d numbers, not %v", p, c.Mean)
-	}
-	return mean, nil
-}
-
-// summarized is complete data with a constant or integrated mean. Only their
-// sufficient statistics are kept.
-type summarized struct {
-	precision       *gwishart.Node
-	value           *engine.Value
-	count, constant float64
-	scatter         *mat.SymDense
-}
-
-func (n *summarized) Value() *engine.Value { return n.value }
-
-func (n *summarized) Info() engine.NodeInfo {
-	return engine.NodeInfo{Labels: n.precision.Info().Labels, Observed: true, Fixed: true}
-}
-
-func (n *summarized) Scatter() (count float64, scatter *mat.SymDense) { return n.count, n.scatter }
-
-func (n *summarized) LogDensity() float64 {
-	k, u := n.precision.Value().Data(), n.scatter.RawSymmetric()
-	trace := 0.0
-	for i := range u.N {
-		left, right := k[i*u.N+i:(i+1)*u.N], u.Data[i*u.Stride+i:i*u.Stride+u.N]
-		trace += 2*kernel.Dot(left, right) - left[0]*right[0]
-	}
-	return n.constant + n.count/2*(n.precision.LogDet()-float64(u.N)*math.Log(2*math.Pi)) - trace/2
+	slices.SortStableFunc(all, func(a, b gaps) int { return slices.Compare(a.columns, b.columns) })
+	return all
 }

@@ -50,7 +50,9 @@ type Node struct {
 	sampler Sampler
 	value   *engine.Value
 	layers  []Layer
-	warn    func(string)
+	// observed are the layers that carry data, and so show its scale before any draw.
+	observed []Layer
+	warn     func(string)
 
 	posterior *mat.SymDense
 
@@ -169,16 +171,29 @@ func (n *Node) Link(children []engine.Child) error {
 			return fmt.Errorf("the layer %s does not give a cross-product for %d variables", child.Name, n.p)
 		}
 		n.layers = append(n.layers, layer)
+		if child.Node.Info().Observed {
+			n.observed = append(n.observed, layer)
+		}
 	}
 	return n.checkScale()
 }
 
-// totals returns the count and the diagonal of the cross-product, over all layers.
+// regression is a layer whose residuals say little before its mean has been drawn.
+type regression interface {
+	// CenteredSquares returns each column's sum of squares around its own mean, or nil.
+	CenteredSquares() []float64
+}
+
+// totals returns the count and the diagonal of the cross-product, over the observed layers.
 func (n *Node) totals() (count float64, squares []float64) {
 	squares = make([]float64, n.p)
-	for _, layer := range n.layers {
+	for _, layer := range n.observed {
 		rows, scatter := layer.Scatter()
 		count += rows
+		if layer, ok := layer.(regression); ok && layer.CenteredSquares() != nil {
+			kernel.Axpy(squares, 1, layer.CenteredSquares())
+			continue
+		}
 		for i := range squares {
 			squares[i] += scatter.At(i, i)
 		}

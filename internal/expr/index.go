@@ -1,0 +1,87 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// index returns base[indices...]. A nil index stands for a whole row or column.
+func index(name string, base *Expr, indices []*Expr) (*Expr, error) {
+	sizes := base.shape
+	if len(indices) == 1 && flat(sizes) {
+		sizes = []int{base.Len()}
+	}
+	if len(indices) != len(sizes) {
+		return nil, fmt.Errorf("%s is %s, so it cannot take %d indices; a row of a matrix is written B[1, ]", name, Describe(base.shape), len(indices))
+	}
+	var position *Expr
+	for k, x := range indices {
+		var other *Expr
+		if len(indices) == 2 {
+			other = indices[1-k]
+		}
+		offset, err := offsets(name, x, sizes[k], Len(sizes[k+1:]))
+		if err == nil && len(indices) == 2 && (x == nil || other == nil) {
+			offset, err = spread(offset, indices, sizes, k)
+		}
+		if err == nil && position != nil {
+			offset, err = elementwise(add, position, offset)
+		}
+		if err != nil {
+			return nil, err
+		}
+		position = offset
+	}
+	if !position.Constant() {
+		return finish(&Expr{op: lookup, a: base, b: position, shape: position.shape, perRow: position.perRow}, base, position)
+	}
+	e, err := pick(base, position.shape, func(i int) int { return int(position.data[i]) })
+	if err == nil {
+		e.perRow = position.perRow || len(indices) == 2 && indices[0] == nil && base.perRow
+	}
+	return e, err
+}
+
+// offsets turns an index from 1 to size into its share of a position.
+func offsets(name string, x *Expr, size, stride int) (*Expr, error) {
+	if x == nil {
+		all := make([]float64, size)
+		for i := range all {
+			all[i] = float64(i * stride)
+		}
+		return numbers(all, size), nil
+	}
+	offset := func(i float64) float64 {
+		if i < 1 || i > float64(size) || i != math.Trunc(i) {
+			return math.NaN()
+		}
+		return (i - 1) * float64(stride)
+	}
+	for i := 0; x.Constant() && i < x.Len(); i++ {
+		if math.IsNaN(offset(x.At(i))) {
+			return nil, fmt.Errorf("the index of %s is %g%s, but must be a whole number from 1 to %d; indices count from 1, and size sets their range",
+				name, x.At(i), Place(x.shape, i), size)
+		}
+	}
+	return apply("", offset, x)
+}
+
+// spread lays the offsets of side k over the rows and columns that a slice selects.
+func spread(offset *Expr, indices []*Expr, sizes []int, k int) (*Expr, error) {
+	shape := []int{sizes[0], sizes[1]}
+	for side, x := range indices {
+		if x != nil && !flat(x.shape) {
+			return nil, errors.New("an index beside a whole row or column must be a number or a vector")
+		} else if x != nil {
+			shape[side] = x.Len()
+		}
+	}
+	switch {
+	case flat(shape):
+		return offset, nil
+	case k == 0:
+		return pick(offset, shape, func(i int) int { return i / shape[1] })
+	}
+	return pick(offset, shape, func(i int) int { return i % shape[1] })
+}

@@ -1,0 +1,182 @@
+package scalar
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/expr"
+	"github.com/wishbone/wishbone/internal/imputed"
+)
+
+// node holds independent elements of one family.
+type node struct {
+	imputed.Summary
+	signature
+	name   string
+	family family
+	args   []*expr.Expr
+	// linked is set if the last parameter is the family's link function of predictor.
+	linked    linked
+	predictor *expr.Expr
+
+	value   *engine.Value
+	info    engine.NodeInfo
+	missing []bool // nil for a latent node
+	// childless gaps are integrated out of the density, so they do not slow their parents.
+	childless bool
+	current   arguments
+}
+
+func (n *node) Value() *engine.Value  { return n.value }
+func (n *node) Info() engine.NodeInfo { return n.info }
+func (n *node) Terms() int            { return len(n.value.Data()) }
+
+func (n *node) Link(children []engine.Child) error {
+	n.childless = len(children) == 0
+	return nil
+}
+
+// counts reports whether an element has a term in the density.
+func (n *node) counts(i int) bool { return n.info.Missing == nil || !n.childless || !n.missing[i] }
+
+func (n *node) unknown(i int) bool { return n.missing == nil || n.missing[i] }
+
+// evaluate sets the first count of the current arguments, and reports whether they are valid.
+func (n *node) evaluate(i, count int) bool {
+	valid := true
+	for k, e := range n.args[:count] {
+		n.current[k] = e.At(i)
+		valid = valid && n.parameters[k].set.has(n.current[k])
+	}
+	return valid
+}
+
+func (n *node) logDensity(i int) float64 {
+	x, count := n.value.Data()[i], len(n.args)
+	if n.linked != nil {
+		count--
+	}
+	if !n.support.has(x) || !n.evaluate(i, count) {
+		return math.Inf(-1)
+	}
+	if n.linked == nil {
+		return n.family.logDensity(x, &n.current)
+	}
+	if n.current[count] = n.predictor.At(i); !finite.has(n.current[count]) {
+		return n.logDensityUnlinked(i)
+	}
+	return n.linked.logDensityLinked(x, &n.current)
+}
+
+// logDensityUnlinked serves a predictor of ±Inf, such as the log of an exposure of 0.
+func (n *node) logDensityUnlinked(i int) float64 {
+	if !n.evaluate(i, len(n.args)) {
+		return math.Inf(-1)
+	}
+	return n.family.logDensity(n.value.Data()[i], &n.current)
+}
+
+func (n *node) LogTerm(i int) float64 {
+	if !n.counts(i) {
+		return 0
+	}
+	return n.logDensity(i)
+}
+
+func (n *node) LogDensity() (sum float64) {
+	for i := range n.Terms() {
+		sum += n.LogTerm(i)
+	}
+	return sum
+}
+
+func (n *node) Reads(i int, visit func(*engine.Value, int)) {
+	visit(n.value, i)
+	for _, e := range n.args {
+		e.Reads(i, visit)
+	}
+}
+
+// plain is a value in the domain that most functions accept.
+func (n *node) plain() float64 {
+	d := n.info.Domain
+	if d.Kind == engine.Discrete {
+		return 1
+	} else if d.Lower < 0.5 && d.Upper > 0.5 || math.IsInf(d.Upper-d.Lower, 0) {
+		return min(max(0.5, d.Lower), d.Upper)
+	}
+	return (d.Lower + d.Upper) / 2
+}
+
+// Init leaves an element whose parameters are not yet valid at a plain value, from which its moves recover.
+func (n *node) Init(_ context.Context, rng *engine.Rand) error {
+	start := n.family.draw
+	if f, ok := n.family.(starter); ok {
+		start = f.start
+	}
+	for i := range n.Terms() {
+		if !n.unknown(i) {
+			continue
+		}
+		x := math.NaN()
+		if n.evaluate(i, len(n.args)) {
+			x = start(rng, &n.current)
+		}
+		if !n.support.has(x) {
+			x = n.plain()
+		}
+		n.value.Edit()[i] = x
+	}
+	return nil
+}
+
+// draw is NaN if the parameters allow none.
+func (n *node) draw(rng *engine.Rand, i int) float64 {
+	if !n.evaluate(i, len(n.args)) {
+		return math.NaN()
+	}
+	return n.family.draw(rng, &n.current)
+}
+
+func (n *node) invalid(i int) error {
+	var values []string
+	for k, p := range n.parameters {
+		values = append(values, fmt.Sprintf("%s = %g", p.key, n.args[k].At(i)))
+	}
+	return fmt.Errorf("%s cannot be drawn%s, where %s; keep its parameters in range, and check those of its children",
+		n.name, expr.Place(n.value.Shape(), i), strings.Join(values, ", "))
+}
+
+// PriorMean gives a graph the prior odds of an edge. It is NaN where it is not known.
+func (n *node) PriorMean() float64 {
+	if slices.ContainsFunc(n.args, func(e *expr.Expr) bool { return !e.Constant() }) {
+		return math.NaN()
+	}
+	switch n.family.(type) {
+	case beta:
+		return n.args[0].At(0) / (n.args[0].At(0) + n.args[1].At(0))
+	case uniform:
+		return (n.args[0].At(0) + n.args[1].At(0)) / 2
+	}
+	return math.NaN()
+}
+
+func (n *node) Points() (count int, shape []int, err error) { return n.Terms(), n.value.Shape(), nil }
+
+func (n *node) LogPointwise(_ *engine.Rand, dst []float64) {
+	for i := range dst {
+		if dst[i] = math.NaN(); !n.unknown(i) {
+			dst[i] = n.logDensity(i)
+		}
+	}
+}
+
+func (n *node) Predict(rng *engine.Rand, dst []float64) {
+	for i := range dst {
+		dst[i] = n.draw(rng, i)
+	}
+}
