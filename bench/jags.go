@@ -77,7 +77,7 @@ nodes.tau = { type = "half-normal", sd = 1 }
 nodes.a = { type = "normal", size = %d, mean = "mu", sd = "tau" }
 nodes.y = { type = "poisson", rate = "exp(a[d.group])", observed = "d.count" }`, groups),
 		fmt.Sprintf(`model { mu ~ dnorm(0, 1 / 25); tau ~ dnorm(0, 1) T(0, );
-		for (j in 1:%d) { a[j] ~ dnorm(mu, 1 / tau^2) };
+		for (j in 1:%d) { a[j] ~ dnorm(mu, 1 / tau^2) }
 		for (i in 1:N) { count[i] ~ dpois(exp(a[group[i]])) } }`, groups),
 		[]string{"mu", "tau"}, 5000}
 }

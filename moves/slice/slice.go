@@ -139,9 +139,10 @@ func (m *move) slice(rng *engine.Rand, k int) bool {
 	})
 	if !ok {
 		m.density.Set(i, x)
-	} else if m.warmup {
-		// About three mean jumps take the fewest evaluations. Early jumps are forgotten.
-		m.widths[k] += (3*math.Abs(to-from) - m.widths[k]) / (3 + min(float64(m.tuned)/4, 50))
+	} else if m.warmup && to != from {
+		// About five typical jumps take the fewest evaluations. Averaging on the log scale
+		// lets a width fall as fast as it can rise, and early jumps are forgotten.
+		m.widths[k] *= math.Pow(5*math.Abs(to-from)/m.widths[k], 1/(3+min(float64(m.tuned)/4, 50)))
 	}
 	return ok
 }
