@@ -20,7 +20,7 @@ func (m *Model) dataBelow(name string) *Data {
 	seen := map[string]bool{name: true}
 	for queue := []string{name}; len(queue) > 0; queue = queue[1:] {
 		for _, child := range names {
-			keys := encode(m.spec.Nodes[child])
+			keys := encode(m.spec.Nodes[child], nil)
 			if seen[child] || !mentions(keys, queue[0]) {
 				continue
 			}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -92,12 +91,8 @@ func (d *Data) Untransform(ctx context.Context) (func(column int, x float64) flo
 }
 
 func (s *Spec) source(file string) table.Source {
-	return func() (f io.ReadCloser, err error) {
-		if s.Open != nil {
-			f, err = s.Open(file)
-		} else {
-			f, err = os.Open(file)
-		}
+	return func() (io.ReadCloser, error) {
+		f, err := s.Open(file)
 		if errors.Is(err, fs.ErrNotExist) {
 			err = &table.OptionError{Key: "file", Err: fmt.Errorf("%w (a path in a spec is relative to the spec)", err)}
 		}

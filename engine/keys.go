@@ -159,15 +159,19 @@ func assignTable(dst reflect.Value, p Param, loose bool) error {
 	return nil
 }
 
-// encode is the reverse of Decode. It leaves out fields that are zero.
-func encode[C any](config C) map[string]Param {
+// encode is the reverse of Decode. It leaves out fields that are zero, unless the prototype's are not.
+func encode[C any](config, prototype C) map[string]Param {
 	keys := map[string]Param{}
 	source := reflect.Indirect(reflect.ValueOf(config))
 	if source.Kind() != reflect.Struct {
 		return keys
 	}
+	var defaults map[string]field
+	if original := reflect.Indirect(reflect.ValueOf(prototype)); original.Kind() == reflect.Struct {
+		defaults = fieldsOf(original)
+	}
 	for key, f := range fieldsOf(source) {
-		if f.value.IsZero() {
+		if d, ok := defaults[key]; f.value.IsZero() && (!ok || d.value.IsZero()) {
 			continue
 		}
 		p := encodeValue(f.value)

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -25,17 +27,12 @@ const (
 
 // LoadFile reads a TOML spec. The files that it names are relative to its directory.
 func LoadFile(ctx context.Context, name string, registry Registry) (*Spec, error) {
-	dir, err := filepath.Abs(filepath.Dir(name))
+	spec, err := specIn(filepath.Dir(name))
 	if err != nil {
 		return nil, err
 	}
-	spec := &Spec{file: name, Open: func(file string) (io.ReadCloser, error) {
-		if !filepath.IsAbs(file) {
-			file = filepath.Join(dir, file)
-		}
-		return os.Open(file)
-	}}
-	return spec.load(ctx, filepath.Base(name), dir, registry)
+	spec.file = name
+	return spec.load(ctx, filepath.Base(name), registry)
 }
 
 // LoadFS reads a TOML spec from fsys, where the files that it names must be too.
@@ -43,13 +40,52 @@ func LoadFS(ctx context.Context, fsys fs.FS, name string, registry Registry) (*S
 	spec := &Spec{file: name, Open: func(file string) (io.ReadCloser, error) {
 		return fsys.Open(path.Join(path.Dir(name), file))
 	}}
-	return spec.load(ctx, path.Base(name), "", registry)
+	return spec.load(ctx, path.Base(name), registry)
 }
 
-func (s *Spec) load(ctx context.Context, base, dir string, registry Registry) (*Spec, error) {
-	tree, err := s.parse(base)
+// Parse reads a spec from its text: TOML, or the JSON of [Spec.MarshalJSON]. The
+// files that it names are relative to dir.
+func Parse(ctx context.Context, text []byte, dir string, registry Registry) (*Spec, error) {
+	spec, err := specIn(dir)
+	if err != nil {
+		return nil, err
+	}
+	return spec.parse(ctx, text, registry)
+}
+
+func specIn(dir string) (*Spec, error) {
+	dir, err := filepath.Abs(dir)
+	return &Spec{dir: dir, Open: func(file string) (io.ReadCloser, error) {
+		if !filepath.IsAbs(file) {
+			file = filepath.Join(dir, file)
+		}
+		return os.Open(file)
+	}}, err
+}
+
+// Dir is the absolute path of the directory from which the spec was loaded, and
+// in which its plugins run. It is empty if there is none.
+func (s *Spec) Dir() string { return s.dir }
+
+func (s *Spec) load(ctx context.Context, base string, registry Registry) (*Spec, error) {
+	file, err := s.Open(base)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; give the path of a TOML spec", fs.ErrNotExist)
+	}
+	if err != nil {
+		return nil, s.blame("", err)
+	}
+	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
+	if err = errors.Join(err, file.Close()); err != nil {
+		return nil, s.blame("", err)
+	}
+	return s.parse(ctx, raw, registry)
+}
+
+func (s *Spec) parse(ctx context.Context, raw []byte, registry Registry) (*Spec, error) {
+	tree, err := s.decode(raw)
 	if err == nil {
-		err = s.fill(ctx, tree, dir, registry)
+		err = s.fill(ctx, tree, registry)
 	}
 	if err != nil {
 		return nil, s.blame("", err)
@@ -57,17 +93,13 @@ func (s *Spec) load(ctx context.Context, base, dir string, registry Registry) (*
 	return s, nil
 }
 
-func (s *Spec) parse(base string) (map[string]Param, error) {
-	file, err := s.Open(base)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%w; give the path of a TOML spec", fs.ErrNotExist)
-	} else if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
-	if err != nil {
-		return nil, err
+func (s *Spec) decode(raw []byte) (map[string]Param, error) {
+	if bytes.HasPrefix(raw, []byte("{")) { // as TOML never does
+		var tree Param
+		if err := json.Unmarshal(raw, &tree); err != nil {
+			return nil, fmt.Errorf("neither TOML nor JSON: %w", err)
+		}
+		return tableOf(tree)
 	}
 	if len(raw) > maxSpecBytes {
 		return nil, fmt.Errorf("a spec may have at most %d MB; put large matrices in files of their own", maxSpecBytes>>20)
@@ -109,7 +141,7 @@ func syntaxError(err toml.ParseError, source string) error {
 	return fmt.Errorf("not valid TOML: %s%s", err.Message, cure)
 }
 
-func (s *Spec) fill(ctx context.Context, tree map[string]Param, dir string, registry Registry) error {
+func (s *Spec) fill(ctx context.Context, tree map[string]Param, registry Registry) error {
 	sections := []string{"data", "moves", "nodes", "plugins", "run"}
 	for _, key := range sortedKeys(tree) {
 		if _, isSetting := fieldsOfSettings()[key]; isSetting {
@@ -129,9 +161,10 @@ func (s *Spec) fill(ctx context.Context, tree map[string]Param, dir string, regi
 	if s.plugins, err = section(s, tree, "plugins", decoderOf[PluginSpec]); err != nil {
 		return err
 	}
-	if registry, err = s.openPlugins(ctx, dir, registry); err != nil {
+	if registry, err = s.openPlugins(ctx, registry); err != nil {
 		return err
 	}
+	s.types = registry
 	if s.Data, err = section(s, tree, "data", decoderOf[DataSpec]); err != nil {
 		return err
 	}
@@ -144,12 +177,12 @@ func (s *Spec) fill(ctx context.Context, tree map[string]Param, dir string, regi
 	return s.fillMoves(tree["moves"], registry)
 }
 
-func (s *Spec) openPlugins(ctx context.Context, dir string, registry Registry) (Registry, error) {
+func (s *Spec) openPlugins(ctx context.Context, registry Registry) (Registry, error) {
 	for _, name := range sortedKeys(s.plugins) {
 		if registry.OpenPlugin == nil {
 			return registry, s.blame("plugins."+name, errors.New("this program starts no plugins; set the registry's OpenPlugin"))
 		}
-		added, err := registry.OpenPlugin(ctx, name, s.plugins[name], dir)
+		added, err := registry.OpenPlugin(ctx, name, s.plugins[name], s.dir)
 		if err != nil {
 			return registry, s.blame("plugins."+name, err)
 		}

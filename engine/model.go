@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
+	"os"
 	"slices"
 	"sync"
 
@@ -41,6 +43,8 @@ type Plan struct {
 	Moves []PlannedMove
 	// Data are sorted by name.
 	Data []*Data
+	// Files names every file that the model reads, as [Spec.Open] takes it.
+	Files []string
 	// Columns names the values of a draw.
 	Columns []string
 	// Approximations says what is not exact. It is empty for an exact run.
@@ -78,6 +82,12 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		return nil, &SpecError{Err: err}
 	}
 	m := &Model{spec: s.clone(), registry: registry, data: map[string]*Data{}, matrices: map[string]matrixFile{}}
+	if m.spec.types.Nodes == nil {
+		m.spec.types = registry
+	}
+	if m.spec.Open == nil {
+		m.spec.Open = func(name string) (io.ReadCloser, error) { return os.Open(name) }
+	}
 	var err error
 	if m.spec.Run, err = m.spec.Run.resolved(); err != nil {
 		return nil, s.blame("run", err)
@@ -86,9 +96,12 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		return nil, s.blame("", errors.New("the model has no nodes; add a [nodes.NAME] table with a type"))
 	}
 	for _, name := range sortedKeys(s.Data) {
-		data, err := s.readData(ctx, name, registry)
+		data, err := m.spec.readData(ctx, name, registry)
 		if err != nil {
 			return nil, s.blame("data."+name, err)
+		}
+		if file := s.Data[name].File; file != "" {
+			m.plan.Files = append(m.plan.Files, file)
 		}
 		m.data[name] = data
 		m.plan.Data = append(m.plan.Data, data)
@@ -102,14 +115,14 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	if err = errors.Join(err, g.close()); err != nil {
 		return nil, err
 	}
+	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(append(m.plan.Files, sortedKeys(m.matrices)...))))
 	return m, nil
 }
 
 // Plan returns the model graph and the moves. Do not change its slices.
 func (m *Model) Plan() Plan { return m.plan }
 
-// Spec returns the model's spec, with the defaults of [Settings] and the chosen
-// moves filled in.
+// Spec returns the model's spec, with its defaults and the chosen moves filled in.
 func (m *Model) Spec() *Spec {
 	s := m.spec.clone()
 	s.Moves = slices.Clone(m.moves)

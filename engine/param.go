@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -131,14 +132,12 @@ func (p Param) MarshalJSON() ([]byte, error) {
 	return json.Marshal(p.value)
 }
 
-// UnmarshalJSON reads any JSON value.
+// UnmarshalJSON is the reverse of MarshalJSON.
 func (p *Param) UnmarshalJSON(data []byte) error {
-	if n, err := strconv.ParseInt(string(data), 10, 64); err == nil {
-		*p = Param{n}
-		return nil
-	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
 	var v any
-	if err := json.Unmarshal(data, &v); err != nil {
+	if err := decoder.Decode(&v); err != nil {
 		return err
 	}
 	*p = paramOf(v)
@@ -148,8 +147,19 @@ func (p *Param) UnmarshalJSON(data []byte) error {
 // paramOf converts what the TOML and JSON decoders return.
 func paramOf(v any) Param {
 	switch v := v.(type) {
-	case nil, bool, int64, float64, string:
+	case nil, bool, int64, float64:
 		return Param{v}
+	case string:
+		if v == "+Inf" || v == "-Inf" {
+			return paramOf(json.Number(v))
+		}
+		return Param{v}
+	case json.Number:
+		if n, err := v.Int64(); err == nil {
+			return Param{n}
+		}
+		x, _ := v.Float64() // one that is out of range becomes infinite
+		return Param{x}
 	case []any:
 		return listOf(v)
 	case []map[string]any:

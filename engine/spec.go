@@ -26,8 +26,10 @@ type Spec struct {
 	plugins map[string]PluginSpec
 	// pluginMoves may serve as defaults, beside those of the registry.
 	pluginMoves []MoveConfig
-	file        string
-	lines       lineIndex
+	// types are those that a loader would start its configs from.
+	types     Registry
+	file, dir string
+	lines     lineIndex
 }
 
 // Settings is the [run] table of a spec. A zero field takes its default.
@@ -165,8 +167,8 @@ func (s *Spec) blame(section string, err error) error {
 	return &located
 }
 
-// MarshalJSON writes the spec with the tables and keys of its TOML form. Data
-// that are held in memory are left out.
+// MarshalJSON writes the spec with the tables and keys of its TOML form, for [Parse].
+// Data that are held in memory are left out.
 func (s *Spec) MarshalJSON() ([]byte, error) {
 	type keys = map[string]Param
 	tree := struct {
@@ -175,17 +177,17 @@ func (s *Spec) MarshalJSON() ([]byte, error) {
 		Data    map[string]keys `json:"data,omitempty"`
 		Nodes   map[string]keys `json:"nodes"`
 		Moves   []keys          `json:"moves,omitempty"`
-	}{Run: encode(s.Run), Plugins: encodeAll(s.plugins), Data: encodeAll(s.Data), Nodes: encodeAll(s.Nodes)}
+	}{Run: encode(s.Run, Settings{}), Plugins: encodeAll(s.plugins), Data: encodeAll(s.Data), Nodes: map[string]keys{}}
 	tree.Run["seed"] = Param{s.Run.Seed}
 	for name, config := range s.Nodes {
 		if config != nil {
-			tree.Nodes[name]["type"] = Text(config.Type())
+			tree.Nodes[name] = encodeTyped(s.types.Nodes, config)
 		}
 	}
 	for _, m := range s.Moves {
 		if m.Move != nil {
-			move := encode(m.Move)
-			move["type"], move["target"] = Text(m.Move.Type()), Text(m.Target)
+			move := encodeTyped(s.types.Moves, m.Move)
+			move["target"] = Text(m.Target)
 			tree.Moves = append(tree.Moves, move)
 		}
 	}
@@ -195,9 +197,17 @@ func (s *Spec) MarshalJSON() ([]byte, error) {
 func encodeAll[C any](configs map[string]C) map[string]map[string]Param {
 	tables := make(map[string]map[string]Param, len(configs))
 	for name, config := range configs {
-		tables[name] = encode(config)
+		var zero C
+		tables[name] = encode(config, zero)
 	}
 	return tables
+}
+
+func encodeTyped[C typed](types []C, config C) map[string]Param {
+	prototype, _ := findType(types, "", config.Type()) // a config from Go need not be registered
+	keys := encode(config, prototype)
+	keys["type"] = Text(config.Type())
+	return keys
 }
 
 func moveSection(index int) string { return fmt.Sprintf("moves[%d]", index+1) }

@@ -58,6 +58,6 @@ func printPlan(w io.Writer, model *engine.Model) {
 	printTable(w, []string{"data", "size"}, data)
 	printTable(w, []string{"node", "type", "size", "role", "parents"}, nodes)
 	printTable(w, []string{"move", "updates", "method", "chosen by"}, moves)
-	fmt.Fprintf(w, "%s of %d warm-up iterations and %d draws, seed %d.\n", count(run.Chains, "chain"), *run.Warmup, run.Draws, run.Seed)
+	fmt.Fprintf(w, "%s of %d warm-up iterations and %d draws, seed %d.\n", describe.Count(run.Chains, "chain"), *run.Warmup, run.Draws, run.Seed)
 	printExactness(w, plan.Approximations)
 }

@@ -41,14 +41,20 @@ func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "engine",
 		Short: "Wishbone: Bayesian networks of partial correlations, and the models around them",
-		Example: `  engine run models/iris.toml      sample a model
+		Example: `  engine fit models/data/iris.csv  learn a network from a table
+  engine run models/iris.toml      sample a model
   engine check models/iris.toml    show its nodes and moves`,
 		SilenceErrors: true, SilenceUsage: true,
 	}
 	root.AddCommand(
+		fitCommand(),
+		initCommand(),
 		runCommand(),
 		checkCommand(),
 		enumerateCommand(),
+		exportCommand(),
+		simulateCommand(),
+		compareCommand(),
 		pluginCommand(),
 	)
 	root.PersistentFlags().Bool(allowPlugins, false, "let a spec start the programs that its [plugins] tables name")
@@ -91,10 +97,12 @@ func badInputf(format string, args ...any) error {
 }
 
 // oneArgument accepts exactly one argument, and says what it should be.
-func oneArgument(what string) cobra.PositionalArgs {
+func oneArgument(what string) cobra.PositionalArgs { return arguments(1, "one argument, "+what) }
+
+func arguments(n int, what string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
-		if len(args) != 1 {
-			return fmt.Errorf("give one argument, %s (found %d)", what, len(args))
+		if len(args) != n {
+			return fmt.Errorf("give %s (found %d)", what, len(args))
 		}
 		return nil
 	}

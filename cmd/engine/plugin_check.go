@@ -17,6 +17,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/conformance"
+	"github.com/wishbone/wishbone/internal/describe"
 	"github.com/wishbone/wishbone/internal/suggest"
 	"github.com/wishbone/wishbone/plugins"
 )
@@ -221,7 +222,7 @@ func concludeCheck(w io.Writer, outcomes []conformance.Outcome) error {
 		tally[conformance.Passed], tally[conformance.Failed], tally[conformance.Noted], tally[conformance.Skipped])
 	switch {
 	case tally[conformance.Failed] > 0:
-		return fmt.Errorf("the plugin failed %s", count(tally[conformance.Failed], "check"))
+		return fmt.Errorf("the plugin failed %s", describe.Count(tally[conformance.Failed], "check"))
 	case tally[conformance.Passed] == 0:
 		return errors.New("nothing could be checked; give a model that uses the plugin with --spec")
 	}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -12,6 +12,8 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/describe"
+	"github.com/wishbone/wishbone/internal/network"
+	"github.com/wishbone/wishbone/internal/runfolder"
 )
 
 // How many rows the terminal shows; the run folder has them all.
@@ -22,31 +24,27 @@ const (
 )
 
 func printResult(w io.Writer, result *engine.Result, dir string) {
-	for _, network := range result.Networks {
-		printNetwork(w, network)
+	for _, n := range result.Networks {
+		printNetwork(w, n)
 	}
 	printGraphs(w, result.Table("graphs"), 3, 0.01)
 	printDifferences(w, result.Table("differences"))
 	printVariables(w, result)
 	if c := result.WAIC; c != nil {
-		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, count(c.Points, "point"), c.Parameters)
+		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, describe.Count(c.Points, "point"), c.Parameters)
 	}
 	printExactness(w, result.Approximations)
-	total := 0
-	for _, n := range result.Draws {
-		total += n
-	}
 	verdict := "Converged"
 	if !result.Converged {
 		verdict = "NOT CONVERGED (see the warnings)"
 	}
-	fmt.Fprintf(w, "%s: %s from %s.\nResults are in %s\n", verdict, count(total, "draw"), count(len(result.Draws), "chain"), dir)
+	fmt.Fprintf(w, "%s: %s.\nResults are in %s; open %s\n", verdict, describe.Length(result), dir, filepath.Join(dir, runfolder.ReportName))
 }
 
-func printNetwork(w io.Writer, network engine.Network) {
+func printNetwork(w io.Writer, n engine.Network) {
 	var strongest []engine.Edge
 	expected, likely := 0.0, 0
-	for _, e := range network.Edges {
+	for _, e := range n.Edges {
 		expected += e.Probability
 		if e.Probability > 0.5 {
 			likely++
@@ -54,32 +52,24 @@ func printNetwork(w io.Writer, network engine.Network) {
 		if e.Probability == 0 {
 			continue
 		}
-		if at, _ := slices.BinarySearchFunc(strongest, e, stronger); at < shownEdges {
+		if at, _ := slices.BinarySearchFunc(strongest, e, network.Stronger); at < shownEdges {
 			strongest = slices.Insert(strongest, at, e)[:min(len(strongest)+1, shownEdges)]
 		}
 	}
 	fmt.Fprintf(w, "Network %s: %s, %.1f edges expected, %d with probability above 0.5.",
-		network.Name, count(len(network.Variables), "variable"), expected, likely)
-	if len(strongest) == shownEdges && len(network.Edges) > shownEdges {
+		n.Name, describe.Count(len(n.Variables), "variable"), expected, likely)
+	if len(strongest) == shownEdges && len(n.Edges) > shownEdges {
 		fmt.Fprint(w, " The strongest:")
 	}
 	fmt.Fprint(w, "\n\n")
 	var rows [][]string
 	for _, e := range strongest {
 		rows = append(rows, []string{
-			network.Variables[e.From], network.Variables[e.To], fixed(e.Probability, "%.3f"), fixed(e.MCSE, "%.4f"),
-			describe.BayesFactor(e), fixed(e.PartialCorrelation, "%+.3f"),
+			n.Variables[e.From], n.Variables[e.To], describe.Fixed(e.Probability, "%.3f"), describe.Fixed(e.MCSE, "%.4f"),
+			describe.BayesFactor(e), describe.Fixed(e.PartialCorrelation, "%+.3f"),
 		})
 	}
 	printTable(w, []string{"from", "to", "probability", "mcse", "Bayes factor", "partial correlation"}, rows)
-}
-
-// stronger orders edges by probability as it is printed, then by partial correlation.
-func stronger(a, b engine.Edge) int {
-	return cmp.Or(
-		cmp.Compare(math.Round(b.Probability*1000), math.Round(a.Probability*1000)),
-		cmp.Compare(math.Abs(b.PartialCorrelation), math.Abs(a.PartialCorrelation)),
-		cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 }
 
 // printGraphs shows the graphs up to a rank whose probability is at least least.
@@ -94,7 +84,7 @@ func printGraphs(w io.Writer, graphs *engine.Table, rank, least float64) {
 			edges = append(edges[:shownRunes], '…')
 		}
 		if graphs.Columns[1].Numbers[i] <= rank && probability >= least {
-			rows = append(rows, []string{node, fixed(probability, "%.3f"), string(edges)})
+			rows = append(rows, []string{node, describe.Fixed(probability, "%.3f"), string(edges)})
 		}
 	}
 	printTable(w, []string{"graph", "probability", "edges"}, rows)
@@ -112,33 +102,17 @@ func printDifferences(w io.Writer, t *engine.Table) {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
 	var rows [][]string
 	for _, i := range order[:min(len(order), shownEdges)] {
-		rows = append(rows, []string{t.Columns[0].Text[i], t.Columns[1].Text[i], t.Columns[2].Text[i], fixed(probability[i], "%.3f")})
+		rows = append(rows, []string{t.Columns[0].Text[i], t.Columns[1].Text[i], t.Columns[2].Text[i], describe.Fixed(probability[i], "%.3f")})
 	}
 	printTable(w, []string{"comparison", "from", "to", "probability of differing"}, rows)
 }
 
-// printVariables leaves out replicated data, and the elements of precision matrices, which the networks describe.
 func printVariables(w io.Writer, result *engine.Result) {
-	var rows [][]string
-	hidden := 0
-	for _, v := range result.Variables {
-		node, _, _ := strings.Cut(v.Name, "[")
-		if strings.HasSuffix(node, ".rep") || slices.ContainsFunc(result.Networks, func(n engine.Network) bool { return n.PrecisionName == node || n.Name == node }) {
-			continue
-		}
-		if len(rows) == shownVariables {
-			hidden++
-			continue
-		}
-		rows = append(rows, []string{
-			v.Name, describe.Number(v.Mean, 4), describe.Number(v.SD, 3), describe.Number(v.Q5, 4), describe.Number(v.Q95, 4),
-			fixed(v.ESSBulk, "%.0f"), fixed(v.Rhat, "%.3f"),
-		})
+	header, rows := describe.Variables(result)
+	if hidden := len(rows) - shownVariables; hidden > 0 {
+		rows = append(rows[:shownVariables], []string{fmt.Sprintf("and %d more in summary.csv", hidden)})
 	}
-	if hidden > 0 {
-		rows = append(rows, []string{fmt.Sprintf("and %d more in summary.csv", hidden)})
-	}
-	printTable(w, []string{"variable", "mean", "sd", "q5", "q95", "ESS", "R-hat"}, rows)
+	printTable(w, header, rows)
 }
 
 func printExactness(w io.Writer, approximations []string) {
@@ -183,18 +157,4 @@ func printableLines(s string) string {
 		}
 		return r
 	}, s)
-}
-
-func fixed(x float64, format string) string {
-	if math.IsNaN(x) {
-		return "-"
-	}
-	return fmt.Sprintf(format, x)
-}
-
-func count(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	return fmt.Sprintf("%d %ss", n, thing)
 }

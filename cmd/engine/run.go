@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"path/filepath"
 	"strings"
 
@@ -24,24 +25,39 @@ func runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return sample(cmd, model, flags.folder(args[0]), &flags)
+			folder, err := runfolder.Create(flags.folder(args[0]), model, flags.force)
+			if err != nil {
+				return err
+			}
+			return sample(cmd, folder, &flags)
 		},
 	}
 	flags.add(cmd)
 	return cmd
 }
 
-// loadModel loads a spec, lets edit change it if edit is not nil, compiles it and prints its warnings.
+// loadModel loads a spec, lets edit change it if edit is not nil, and compiles it. The file "-" in it is standard input.
 func loadModel(cmd *cobra.Command, file string, edit func(*engine.Spec) error) (*engine.Model, error) {
-	registry := registry(cmd)
-	spec, err := engine.LoadFile(cmd.Context(), file, registry)
+	spec, err := engine.LoadFile(cmd.Context(), file, registry(cmd))
 	if err == nil && edit != nil {
 		err = edit(spec)
 	}
 	if err != nil {
 		return nil, err
 	}
-	model, err := spec.Compile(cmd.Context(), registry)
+	open, stdin := spec.Open, spool(cmd, "-")
+	spec.Open = func(name string) (io.ReadCloser, error) {
+		if name == "-" || name == "/dev/stdin" {
+			return stdin()
+		}
+		return open(name)
+	}
+	return compile(cmd, spec)
+}
+
+// compile also prints the model's warnings.
+func compile(cmd *cobra.Command, spec *engine.Spec) (*engine.Model, error) {
+	model, err := spec.Compile(cmd.Context(), registry(cmd))
 	if err != nil {
 		return nil, err
 	}
@@ -49,33 +65,34 @@ func loadModel(cmd *cobra.Command, file string, edit func(*engine.Spec) error) (
 	return model, nil
 }
 
-// folder is --out, or else a folder named after the input.
-func (f *runFlags) folder(input string) string {
-	if f.out != "" {
-		return f.out
+// stem is a file's name without its folder and extensions.
+func stem(file string) string {
+	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(file), ".-"), ".")
+	if name == "" || isPipe(file) {
+		return "run"
 	}
-	name, _, _ := strings.Cut(strings.TrimLeft(filepath.Base(input), ".-"), ".")
-	if name == "" {
-		name = "run"
-	}
-	if f.force {
-		return filepath.Join("runs", name)
-	}
-	return runfolder.Unused(filepath.Join("runs", name))
+	return name
 }
 
-func sample(cmd *cobra.Command, model *engine.Model, dir string, flags *runFlags) error {
-	folder, err := runfolder.Create(dir, model, flags.force)
-	if err != nil {
-		return err
+// folder is --out, or else a folder named after the input.
+func (f *runFlags) folder(input string) string {
+	switch {
+	case f.out != "":
+		return f.out
+	case f.force:
+		return filepath.Join("runs", stem(input))
 	}
+	return runfolder.Unused(filepath.Join("runs", stem(input)))
+}
+
+func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error {
 	display := newProgress(cmd.ErrOrStderr(), flags.quiet)
 	result, err := folder.Run(cmd.Context(), engine.RunOptions{Threads: flags.threads, Progress: display.update})
 	display.close()
 	if err != nil {
 		return err
 	}
-	printResult(cmd.OutOrStdout(), result, dir)
+	printResult(cmd.OutOrStdout(), result, folder.Dir())
 	printWarnings(cmd.ErrOrStderr(), result.Warnings)
 	return nil
 }

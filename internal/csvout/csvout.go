@@ -33,7 +33,7 @@ func Number(dst []byte, x float64, digits int) []byte {
 // Text appends s, in quotes if need be. Text that a spreadsheet would run as a
 // formula gets a leading apostrophe.
 func Text(dst []byte, s string) []byte {
-	if start := strings.TrimLeft(s, " "); start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0])) {
+	if needsGuard(s) {
 		s = "'" + s
 	}
 	// Semicolons and tabs are quoted because some locales split cells at them.
@@ -41,6 +41,20 @@ func Text(dst []byte, s string) []byte {
 		return append(dst, s...)
 	}
 	return append(append(append(dst, '"'), strings.ReplaceAll(s, `"`, `""`)...), '"')
+}
+
+// needsGuard looks past apostrophes too, so that Unguard can tell which one was added.
+func needsGuard(s string) bool {
+	start := strings.TrimLeft(s, " '")
+	return start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0]))
+}
+
+// Unguard takes off the apostrophe that [Text] may have put before a cell.
+func Unguard(cell string) string {
+	if needsGuard(cell) {
+		return strings.TrimPrefix(cell, "'")
+	}
+	return cell
 }
 
 // Header appends a line of names.

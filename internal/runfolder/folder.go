@@ -11,7 +11,11 @@ import (
 	"path/filepath"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/report"
 )
+
+// ReportName is the name of a folder's page.
+const ReportName = "report.html"
 
 // Folder is the directory of one run.
 type Folder struct {
@@ -34,7 +38,27 @@ func Create(dir string, model *engine.Model, force bool) (*Folder, error) {
 	if err := f.clear(); err != nil {
 		return nil, err
 	}
+	if err := f.copyInputs(); err != nil {
+		return nil, err
+	}
 	return f, f.writeManifest()
+}
+
+// refusef returns an error that the user has to mend.
+func refusef(format string, args ...any) error {
+	return &engine.SpecError{Err: fmt.Errorf(format, args...)}
+}
+
+// Dir is the folder's path.
+func (f *Folder) Dir() string { return f.dir }
+
+// SaveSpec writes a spec for the user to edit, and returns its path.
+func (f *Folder) SaveSpec(text string) (string, error) {
+	const name = "spec.toml"
+	return f.path(name), f.write(name, func(w *bufio.Writer) error {
+		_, err := w.WriteString(text)
+		return err
+	})
 }
 
 // Unused returns dir if nothing has that name, and else dir with the first free number.
@@ -50,7 +74,12 @@ func Unused(dir string) string {
 func (f *Folder) clear() error {
 	var names []string
 	if old, err := readManifest(f.dir); err == nil {
-		names = old.Files
+		names = append(old.Files, ReportName)
+		for _, in := range old.Inputs {
+			if !f.reads(in.Copy) {
+				names = append(names, in.Copy)
+			}
+		}
 	}
 	draws, _ := fs.Glob(os.DirFS(f.dir), "draws/chain-*.csv") // the pattern is valid
 	for _, name := range append(names, draws...) {
@@ -72,7 +101,7 @@ func (f *Folder) Run(ctx context.Context, options engine.RunOptions) (*engine.Re
 	options.Store = store
 	result, err := f.model.Run(ctx, options)
 	if err = errors.Join(err, store.close()); err == nil {
-		err = f.writeTables(result)
+		err = errors.Join(f.writeTables(result), f.write(ReportName, func(w *bufio.Writer) error { return report.Write(w, f.model, result) }))
 	}
 	f.manifest.finish(result, err)
 	return result, errors.Join(err, f.writeManifest())

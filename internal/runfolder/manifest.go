@@ -32,6 +32,7 @@ type manifest struct {
 	Kernel         string               `json:"kernel"`
 	Spec           json.RawMessage      `json:"spec"`
 	Data           map[string]dataEntry `json:"data"`
+	Inputs         []input              `json:"inputs,omitempty"`
 	Draws          []int                `json:"draws,omitempty"`
 	Moves          []moveEntry          `json:"moves"`
 	// Files lists the tables that have been written.
@@ -98,8 +99,9 @@ func (f *Folder) writeManifest() (err error) {
 
 func readManifest(dir string) (m manifest, err error) {
 	data, err := os.ReadFile(filepath.Join(dir, manifestName))
-	if err == nil {
-		err = json.Unmarshal(data, &m)
+	if err != nil {
+		return m, refusef("%s is not a run folder: %w", dir, err)
 	}
+	err = json.Unmarshal(data, &m)
 	return m, err
 }

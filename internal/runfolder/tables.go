@@ -66,8 +66,7 @@ func (l *lines) summary(variables []engine.Variable) {
 }
 
 func (l *lines) edges(networks []engine.Network) {
-	l.put(csvout.Header(l.buf, "node", "from", "to", "probability", "mcse", "bayes_factor",
-		"partial_correlation", "partial_correlation_sd", "correlation"))
+	l.put(csvout.Header(l.buf, edgesHeader()...))
 	for _, network := range networks {
 		cells := make([][]byte, len(network.Variables))
 		for i, name := range network.Variables {

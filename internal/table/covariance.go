@@ -1,6 +1,7 @@
 package table
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -63,4 +64,28 @@ func (t *Table) setCovariance(m *mat.Dense, names []string) error {
 	t.Rows, t.mean, t.scatter = t.opt.N, make([]float64, q), mat.NewSymDense(q, scatter)
 	t.transformMoments(t.mean, t.scatter)
 	return nil
+}
+
+// IsSymmetric reports whether the table, read as rows of data, is square and looks like a
+// covariance matrix or one triangle of it.
+func (t *Table) IsSymmetric(ctx context.Context) bool {
+	if t.grid == nil || t.Rows != len(t.Columns) {
+		return false
+	}
+	m := t.raw
+	if m == nil {
+		var err error
+		if m, err = t.readRaw(ctx); err != nil {
+			return false // whoever needs the values will meet the error again
+		}
+	}
+	for i := range t.Rows {
+		for j := range i + 1 {
+			x, y := m.At(i, j), m.At(j, i)
+			if !(m.At(i, i) > 0) || math.Abs(x-y) > symmetryTolerance*math.Sqrt(m.At(i, i)*m.At(j, j)) {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/describe"
+	"github.com/wishbone/wishbone/internal/network"
+	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/suggest"
+)
+
+func exportCommand() *cobra.Command {
+	var out, format, name string
+	var threshold, fdr float64
+	var force bool
+	cmd := &cobra.Command{
+		Use:   "export DIR",
+		Short: "Write a run's network as GraphML, DOT or SVG",
+		Long:  "Write a run's network as GraphML, DOT or SVG. The default is the median graph: the edges with probability above 0.5.",
+		Example: `  engine export runs/iris --out iris.svg
+  engine export runs/genes --fdr 0.05 --format graphml > genes.graphml`,
+		Args: oneArgument("the run folder"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if format == "" && out == "-" {
+				format = "graphml"
+			} else if format == "" {
+				format = strings.ToLower(strings.TrimPrefix(filepath.Ext(out), "."))
+			}
+			write, ok := map[string]func(network.Cut, network.Layout) string{
+				"graphml": network.GraphML, "dot": network.DOT, "gv": network.DOT, "svg": network.SVG,
+			}[format]
+			if !ok {
+				return badInputf("there is no format %q; give --format graphml, dot or svg", format)
+			}
+			if !(threshold >= 0 && threshold < 1 && fdr >= 0 && fdr < 1) {
+				return badInputf("--threshold and --fdr are proportions, from 0 to below 1")
+			}
+			posterior, err := readNetwork(cmd, args[0], name)
+			if err != nil {
+				return err
+			}
+			cut := network.Above(posterior, threshold)
+			if cmd.Flags().Changed("fdr") {
+				cut = network.AtFDR(posterior, fdr)
+			}
+			if err := writeOutput(cmd, out, force, writeText(write(cut, network.Place(cut)))); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s, with an expected false discovery rate of %.3f\n", printable(cut.Name), describe.Count(len(cut.Edges), "edge"), cut.FDR())
+			return nil
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&out, "out", "-", "the `file` to write, or - for standard output")
+	flags.StringVar(&format, "format", "", "graphml, dot or svg (default: from the name of --out, or else graphml)")
+	flags.Float64Var(&threshold, "threshold", 0.5, "keep the edges above this `probability`")
+	flags.Float64Var(&fdr, "fdr", 0, "instead keep as many edges as this Bayesian false discovery `rate` allows")
+	flags.BoolVar(&force, "force", false, "overwrite the --out file")
+	addNetworkFlag(cmd, &name)
+	cmd.MarkFlagsMutuallyExclusive("threshold", "fdr")
+	return cmd
+}
+
+func addNetworkFlag(cmd *cobra.Command, name *string) {
+	cmd.Flags().StringVar(name, "network", "", "the network's `name`, where the run has several")
+}
+
+// readNetwork returns the folder's network of that name, or its only one.
+func readNetwork(cmd *cobra.Command, dir, name string) (engine.Network, error) {
+	networks, cautions, err := runfolder.ReadNetworks(dir)
+	if err != nil {
+		return engine.Network{}, err
+	}
+	printWarnings(cmd.ErrOrStderr(), cautions)
+	var names []string
+	for _, n := range networks {
+		names = append(names, n.Name)
+	}
+	switch i := slices.Index(names, name); {
+	case i >= 0 || name == "" && len(names) == 1:
+		return networks[max(i, 0)], nil
+	case name == "":
+		return engine.Network{}, badInputf("the run has the networks %s; choose one with --network", suggest.List(names))
+	}
+	return engine.Network{}, badInputf("the run has no network %q; %s", name, suggest.Hint(name, names))
+}

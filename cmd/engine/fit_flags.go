@@ -1,0 +1,92 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/fit"
+	"github.com/wishbone/wishbone/internal/table"
+)
+
+// modelFlags are the flags from which fit and init make a spec.
+type modelFlags struct {
+	fit.Options
+	header bool
+	skip   int
+}
+
+func (f *modelFlags) add(cmd *cobra.Command) {
+	flags, t := cmd.Flags(), &f.Table
+	flags.SortFlags = false
+	flags.StringSliceVar(&t.Columns, "columns", nil, "the variables' `names`, between commas (default: every numeric column)")
+	flags.StringSliceVar(&t.Exclude, "exclude", nil, "`names` of columns to leave out")
+	flags.StringToStringVar(&t.Where, "where", nil, "keep the rows with this `column=value`")
+	flags.StringVar(&f.Group, "group", "", "a `column` whose values each get a network")
+	flags.BoolVar(&f.SharedGraph, "shared-graph", false, "give the groups one graph, with strengths of their own")
+	flags.StringVar(&f.Layer, "layer", "", "the `model` of the rows: gaussian, copula, studentt or dpmixture (default: copula if a column is ordinal)")
+	flags.StringVar(&f.EdgePrior, "edge-prior", "", "the prior `probability` of an edge, or learn (default: 5 neighbours each, at most 0.5)")
+	flags.IntVar(&t.N, "n", 0, "the file is the covariance or correlation matrix of so many `rows`")
+	flags.StringVar(&t.Transform, "transform", "", "the `way` to scale columns: standardize (default), rank-normal, center or none")
+	flags.StringVar(&t.Missing, "missing", "", "the `way` to treat gaps: impute (default) or drop")
+	flags.StringArrayVar(&t.NA, "na", nil, "a further `mark` of a missing value; may be repeated")
+	flags.StringVar(&t.Delimiter, "delimiter", "", "the `sign` between cells, or tab or space (default: detected)")
+	flags.StringVar(&t.Decimal, "decimal", "", "the decimal `mark` (default: detected)")
+	flags.StringVar(&t.Encoding, "encoding", "", "the `name` of the text encoding (default: detected)")
+	flags.BoolVar(&f.header, "header", false, "the first row holds names; or --header=false (default: detected)")
+	flags.IntVar(&f.skip, "skip", 0, "the number of `lines` above the table (default: detected)")
+	flags.StringVar(&t.Sheet, "sheet", "", "the `name` or number of a workbook's sheet")
+}
+
+// choose reads the file and completes the flags.
+func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table.Source, error) {
+	options, given := f.Options, cmd.Flags().Changed
+	options.Table.Name, options.Table.Workbook = file, registry(cmd).ReadWorkbook
+	if given("header") {
+		options.Table.Header = &f.header
+	}
+	if given("skip") {
+		options.Table.Skip = &f.skip
+	}
+	if given("n") && f.Table.N < 2 {
+		return nil, nil, badInputf("--n must be at least 2, not %d", f.Table.N)
+	}
+	if strings.EqualFold(file[max(len(file)-5, 0):], ".toml") {
+		return nil, nil, badInputf("%s looks like a spec, and this command takes a table; use engine run", file)
+	}
+	source := func() (io.ReadCloser, error) { return os.Open(file) }
+	if isPipe(file) {
+		options.Table.Name, source = "standard input", spool(cmd, file)
+	}
+	choice, err := fit.Choose(cmd.Context(), source, options)
+	if errors.Is(err, context.Canceled) {
+		return nil, nil, err
+	} else if err != nil {
+		return nil, nil, badInputf("%w", err)
+	}
+	printWarnings(cmd.ErrOrStderr(), choice.Notices)
+	return choice, source, nil
+}
+
+const optionKeys = `(columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
+
+var (
+	optionWithValue = regexp.MustCompile(`\b` + optionKeys + ` = (?:\[("[^"]*")\]|("[^"]*"|\w+))`)
+	optionList      = regexp.MustCompile(`\b(set|with) ` + optionKeys + `\b((,| or) ` + optionKeys + `\b)*`)
+	optionKey       = regexp.MustCompile(` ` + optionKeys + `\b`)
+)
+
+// asFlags rewords advice about a spec's keys for someone who has only flags.
+func asFlags(err error) error {
+	if _, ok := errors.AsType[*engine.SpecError](err); !ok {
+		return err
+	}
+	text := optionWithValue.ReplaceAllString(err.Error(), "--$1=$2$3")
+	return badInputf("%s", optionList.ReplaceAllStringFunc(text, func(list string) string { return optionKey.ReplaceAllString(list, " --$1") }))
+}

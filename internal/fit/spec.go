@@ -1,0 +1,186 @@
+package fit
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/wishbone/wishbone/engine"
+)
+
+// Settings returns the [run] table that suits the model.
+func (c *Choice) Settings() engine.Settings {
+	warmup := 1000
+	if c.Variables > 200 {
+		warmup = 200 // each iteration visits every pair
+	}
+	return engine.Settings{Seed: 1, Chains: 4, Warmup: &warmup, Draws: 5000}
+}
+
+// Spec returns the model as TOML that reads the given file.
+func (c *Choice) Spec(file string, run engine.Settings) string {
+	var s specText
+	s.line("# A network model. Edit it, and sample it with: engine run FILE", "#")
+	for _, reason := range c.Reasons {
+		s.line("# " + reason.Topic + ": " + reason.Text)
+	}
+	s.writeRun(run)
+	for _, g := range c.groups {
+		c.writeData(&s, file, g)
+	}
+	if c.Layer == "dpmixture" {
+		s.node("M", "dpmixture", "clusters of rows, each with its own network")
+		s.key("observed", quote("data"), "")
+		s.key("edge_prior", c.EdgePrior, "")
+		return s.String()
+	}
+	prior := c.EdgePrior
+	if prior == "learn" {
+		prior = quote("density")
+		s.node("density", "beta", "the prior probability of each edge")
+		s.line("a = 1", "b = 1")
+	}
+	var graphs []string
+	for _, g := range c.groups {
+		if !c.SharedGraph || graphs == nil {
+			name := "G" + g.suffix
+			if c.SharedGraph {
+				name = "G"
+			}
+			graphs = append(graphs, name)
+			s.node(name, "graph", "the network")
+			s.key("edge_prior", prior, "the prior probability of each edge; lower is sparser")
+		}
+		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
+		s.key("graph", quote(graphs[len(graphs)-1]), "")
+		s.key("df", "3", "with scale = 1, a weak prior for standardised data")
+		s.key("scale", "1", "")
+		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers")
+		s.key("precision", quote("K"+g.suffix), "")
+		s.key("observed", quote("data"+g.suffix), "")
+	}
+	if len(graphs) > 1 {
+		s.node("differing", "difference", "the probability that each edge differs between the groups")
+		s.list("graphs", graphs)
+	}
+	return s.String()
+}
+
+func (s *specText) writeRun(run engine.Settings) {
+	s.line("", "[run]")
+	s.key("seed", strconv.FormatInt(run.Seed, 10), "")
+	s.key("chains", strconv.Itoa(run.Chains), "")
+	s.key("warmup", strconv.Itoa(*run.Warmup), "iterations to discard from each chain")
+	s.number("draws", run.Draws, "to keep from each chain")
+	s.number("thin", run.Thin, "iterations for each draw")
+}
+
+func (c *Choice) writeData(s *specText, file string, g group) {
+	t := c.Table
+	s.line("", "[data."+key("data"+g.suffix)+"]")
+	s.key("file", quote(file), "")
+	s.list("columns", t.Columns)
+	s.list("exclude", t.Exclude)
+	if len(t.Columns)+len(t.Exclude) == 0 {
+		s.line(`# Every numeric column is used. To choose, add columns = ["a", "b"] or exclude = ["c"].`)
+	}
+	where := map[string]string{}
+	maps.Copy(where, t.Where)
+	if c.Group != "" {
+		where[c.Group] = g.level
+	}
+	var conditions []string
+	for _, column := range slices.Sorted(maps.Keys(where)) {
+		conditions = append(conditions, key(column)+" = "+quote(where[column]))
+	}
+	if conditions != nil {
+		s.key("where", "{ "+strings.Join(conditions, ", ")+" }", "")
+	}
+	s.key("transform", quote(t.Transform), "none, center, standardize or rank-normal")
+	s.number("n", t.N, "the file is the covariance or correlation matrix of so many rows")
+	for _, option := range [][2]string{
+		{"missing", t.Missing}, {"delimiter", t.Delimiter}, {"decimal", t.Decimal}, {"encoding", t.Encoding}, {"sheet", t.Sheet},
+	} {
+		if option[1] != "" {
+			s.key(option[0], quote(option[1]), "")
+		}
+	}
+	if t.Header != nil {
+		s.key("header", strconv.FormatBool(*t.Header), "")
+	}
+	if t.Skip != nil {
+		s.key("skip", strconv.Itoa(*t.Skip), "")
+	}
+	s.list("na", t.NA)
+}
+
+// specText writes TOML with comments, which no encoder does.
+type specText struct{ strings.Builder }
+
+func (s *specText) line(lines ...string) {
+	for _, line := range lines {
+		s.WriteString(strings.Map(func(r rune) rune {
+			if unicode.IsControl(r) {
+				return ' '
+			}
+			return r
+		}, line) + "\n")
+	}
+}
+
+func (s *specText) key(name, value, comment string) {
+	if comment == "" {
+		s.line(name + " = " + value)
+	} else {
+		s.line(fmt.Sprintf("%-26s # %s", name+" = "+value, comment))
+	}
+}
+
+func (s *specText) number(name string, value int, comment string) {
+	if value != 0 {
+		s.key(name, strconv.Itoa(value), comment)
+	}
+}
+
+func (s *specText) list(name string, items []string) {
+	var quoted []string
+	for _, item := range items {
+		quoted = append(quoted, quote(item))
+	}
+	if quoted != nil {
+		s.key(name, "["+strings.Join(quoted, ", ")+"]", "")
+	}
+}
+
+func (s *specText) node(name, kind, comment string) {
+	s.line("", "[nodes."+key(name)+"]")
+	s.key("type", quote(kind), comment)
+}
+
+// key leaves a name bare if TOML allows it.
+func key(name string) string {
+	if name != "" && !strings.ContainsFunc(name, func(r rune) bool {
+		return r > unicode.MaxASCII || r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	}) {
+		return name
+	}
+	return quote(name)
+}
+
+func quote(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		switch {
+		case r == '"' || r == '\\':
+			b.WriteString(`\` + string(r))
+		case unicode.IsControl(r):
+			fmt.Fprintf(&b, `\u%04X`, r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return `"` + b.String() + `"`
+}
