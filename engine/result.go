@@ -18,6 +18,8 @@ type Result struct {
 	WAIC *WAIC
 	// Converged is true if no diagnostic found a fault.
 	Converged bool
+	// Partial is true if the chains have further to go.
+	Partial bool
 }
 
 // Variable is the posterior summary of one column of the draws. A figure that

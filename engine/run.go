@@ -2,10 +2,10 @@ package engine
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"log/slog"
 	"runtime"
-	"sync"
+	"slices"
 	"time"
 )
 
@@ -14,6 +14,9 @@ import (
 type RunOptions struct {
 	// Threads limits the cores in use (default: all).
 	Threads int
+	// MaxTime, if positive, stops the chains after about that long. The result is
+	// then [Result.Partial], and a run with the same Store goes on from there.
+	MaxTime time.Duration
 	// Progress is called several times a second for each running chain, and when
 	// a chain stops.
 	Progress func(Progress)
@@ -25,148 +28,108 @@ type RunOptions struct {
 	// Store receives the draws and checkpoints. A chain that it has a checkpoint
 	// for goes on from there. The default keeps them in memory.
 	Store Store
+	// CheckpointEvery is the time between a chain's checkpoints in Store. By default
+	// it grows from a second to a minute, or more if saving is slow. A chain also
+	// saves when it stops, and when the context is cancelled.
+	CheckpointEvery time.Duration
 }
 
 // Progress is how far one chain has come.
 type Progress struct {
 	Chain int
-	// Iteration and Total count iterations, warm-up included.
+	// Iteration and Total count iterations, warm-up included. Under
+	// [Settings.UntilMCSE], Total grows each time that the precision falls short.
 	Iteration, Total int
 	Warmup           bool
 }
 
-// turn is how long a chain keeps a core before a waiting chain gets it. Taking
-// turns keeps all chains equally far along, whenever the run ends.
-const turn = 100 * time.Millisecond
-
 // Run samples all chains and summarises them. If ctx is cancelled, it returns an
-// error that wraps ctx.Err(). A failure in a chain is a [*RunError].
+// error that wraps ctx.Err(). A failure in a chain is a [*RunError]. If
+// [RunOptions.MaxTime] runs out during the warm-up, the error is [ErrNoDraws].
 func (m *Model) Run(ctx context.Context, options RunOptions) (*Result, error) {
-	settings := m.spec.Run
-	if options.Threads <= 0 {
-		options.Threads = runtime.GOMAXPROCS(0)
+	r := m.newRunner(options)
+	for number := 1; number <= m.spec.Run.Chains; number++ {
+		r.chains = append(r.chains, number)
 	}
-	if options.Logger == nil {
-		options.Logger = slog.New(slog.DiscardHandler)
-	}
-	if options.Store == nil {
-		options.Store = newMemoryStore(settings.Chains, len(m.plan.Columns))
-	}
-	r := &runner{model: m, RunOptions: options, cores: make(chan struct{}, options.Threads)}
-	if err := r.sample(ctx, settings.Draws); err != nil {
-		return nil, err
-	}
-	result, err := m.Summarize(ctx, options.Store)
+	least, err := r.leastDraws()
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range result.Warnings {
-		options.Logger.WarnContext(ctx, warning)
-	}
-	return result, nil
-}
-
-type runner struct {
-	RunOptions
-	model    *Model
-	cores    chan struct{} // holds one token for each chain at work
-	callback sync.Mutex
-}
-
-// sample brings every chain to the given number of draws. The first failure stops the others.
-func (r *runner) sample(ctx context.Context, draws int) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	var (
-		group   sync.WaitGroup
-		mu      sync.Mutex
-		failure error
-	)
-	for number := 1; number <= r.model.spec.Run.Chains; number++ {
-		group.Go(func() {
-			r.cores <- struct{}{}
-			defer func() { <-r.cores }()
-			if err := guard(func() error { return r.runChain(ctx, number, draws) }); err != nil {
-				mu.Lock()
-				defer mu.Unlock()
-				if failure == nil || interrupted(failure) && !interrupted(err) {
-					failure = err
-				}
-				cancel()
+	for {
+		draws := m.spec.Run.nextLook(least)
+		onTime, err := r.sampleInTime(ctx, draws)
+		if err != nil {
+			return nil, err
+		}
+		result, err := m.Summarize(ctx, r.Store)
+		if err != nil {
+			return nil, err
+		}
+		if !result.Partial || !onTime || draws == m.spec.Run.Draws {
+			for _, warning := range result.Warnings {
+				r.Logger.WarnContext(ctx, warning)
 			}
-		})
-	}
-	group.Wait()
-	return failure
-}
-
-func (r *runner) runChain(ctx context.Context, number, draws int) (err error) {
-	chain, err := r.open(ctx, number)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, chain.Close()) }()
-	r.Logger.DebugContext(ctx, "chain started", "chain", number, "iteration", chain.iteration)
-	for chain.kept < draws {
-		if err := r.takeTurn(ctx, chain, draws); err != nil {
-			return err
+			return result, nil
 		}
-		<-r.cores
-		r.cores <- struct{}{}
+		least = draws + 1
 	}
-	r.report(chain, draws)
-	r.Logger.DebugContext(ctx, "chain stopped", "chain", number, "iteration", chain.iteration)
-	state, err := chain.Checkpoint()
-	if err != nil {
-		return err
-	}
-	return r.Store.Save(number, state)
 }
 
-func (r *runner) open(ctx context.Context, number int) (*Chain, error) {
-	state, err := r.Store.Load(number)
-	if err != nil {
-		return nil, err
+// RunChain samples one chain into options.Store, for runs whose chains are spread
+// over processes. [Model.Summarize] pools them. It returns the number of draws that
+// the chain has, which falls short only if [RunOptions.MaxTime] ran out.
+func (m *Model) RunChain(ctx context.Context, number int, options RunOptions) (draws int, err error) {
+	run := m.spec.Run
+	if number < 1 || number > run.Chains {
+		return 0, &SpecError{Err: fmt.Errorf("there is no chain %d; choose one from 1 to %d", number, run.Chains)}
 	}
-	if state == nil {
-		return r.model.NewChain(ctx, number)
+	if run.UntilMCSE > 0 {
+		return 0, m.spec.blame("run", KeyErrorf("until_mcse", "needs all chains in one process; give a number of draws in its place"))
 	}
-	return r.model.RestoreChain(ctx, state)
+	r := m.newRunner(options)
+	r.chains = []int{number}
+	kept, err := r.sample(ctx, run.Draws, r.MaxTime)
+	return kept[0], err
 }
 
-func (r *runner) takeTurn(ctx context.Context, chain *Chain, draws int) error {
-	r.report(chain, draws)
-	for start := time.Now(); chain.kept < draws && time.Since(start) < turn; {
-		if err := chain.Step(ctx); err != nil {
-			return err
+func (m *Model) newRunner(options RunOptions) *runner {
+	r := &runner{model: m, RunOptions: options, start: time.Now(), durable: options.Store != nil}
+	if r.Threads <= 0 {
+		r.Threads = runtime.GOMAXPROCS(0)
+	}
+	if r.Logger == nil {
+		r.Logger = slog.New(slog.DiscardHandler)
+	}
+	if r.Store == nil {
+		r.Store = newMemoryStore(m.spec.Run.Chains, len(m.plan.Columns))
+	}
+	r.cores = make(chan struct{}, r.Threads)
+	return r
+}
+
+// leastDraws is where a run that stops by precision must look first: a chain that
+// has passed a look proves that the run did not stop there.
+func (r *runner) leastDraws() (least int, err error) {
+	if r.model.spec.Run.UntilMCSE == 0 {
+		return 0, nil
+	}
+	for _, number := range r.chains {
+		saved, err := r.model.loadCheckpoint(r.Store, number)
+		if err != nil {
+			return 0, fmt.Errorf("chain %d: %w", number, err)
 		}
-		if chain.justKept {
-			if err := r.deliver(Draw{Chain: chain.number, Number: chain.kept, Values: chain.Draw()}); err != nil {
-				return err
-			}
-		}
+		least = max(least, saved.kept)
 	}
-	return nil
+	return least, nil
 }
 
-func (r *runner) deliver(draw Draw) error {
-	if err := r.Store.Append(draw); err != nil || r.OnDraw == nil {
-		return err
+// sampleInTime is sample under MaxTime. It leaves the last twentieth of the time for
+// slow chains to catch up, since many tools read only chains of equal length.
+func (r *runner) sampleInTime(ctx context.Context, draws int) (onTime bool, err error) {
+	early := r.MaxTime - r.MaxTime/20
+	kept, err := r.sample(ctx, draws, early)
+	if err == nil && slices.Min(kept) < min(slices.Max(kept), draws) {
+		_, err = r.sample(ctx, min(slices.Max(kept), draws), r.MaxTime)
 	}
-	r.callback.Lock()
-	defer r.callback.Unlock()
-	return r.OnDraw(draw)
-}
-
-func (r *runner) report(chain *Chain, draws int) {
-	if r.Progress == nil {
-		return
-	}
-	run := r.model.spec.Run
-	r.callback.Lock()
-	defer r.callback.Unlock()
-	r.Progress(Progress{
-		Chain: chain.number, Iteration: chain.iteration, Total: *run.Warmup + draws*run.Thin,
-		Warmup: chain.iteration < *run.Warmup,
-	})
+	return !r.late(early), err
 }

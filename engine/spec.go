@@ -41,6 +41,11 @@ type Settings struct {
 	Warmup *int `toml:"warmup"`
 	// Draws is the number of draws that each chain keeps (default 5000).
 	Draws int `toml:"draws,positive"`
+	// UntilMCSE, if positive, ends the run once it has converged and every edge
+	// probability has at most this Monte Carlo error. Draws is then the most that a
+	// chain keeps (default 10 million). In a model without edges it applies to each
+	// mean, in units of the posterior sd.
+	UntilMCSE float64 `toml:"until_mcse,positive"`
 	// Thin is the number of iterations for each kept draw (default 1).
 	Thin int `toml:"thin,positive"`
 	// Monitor names nodes whose every element goes into the draws. Small nodes,
@@ -118,6 +123,12 @@ func (s Settings) resolved() (Settings, error) {
 	s.Warmup = &warmup
 	if warmup < 0 || warmup > maxIterations {
 		return s, KeyErrorf("warmup", "must be from 0 to %d, not %d", maxIterations, warmup)
+	}
+	if !(s.UntilMCSE >= 0 && s.UntilMCSE < 1) {
+		return s, KeyErrorf("until_mcse", "must be between 0 and 1, such as 0.01, not %g", s.UntilMCSE)
+	}
+	if s.UntilMCSE > 0 && s.Draws == 0 {
+		s.Draws = 10_000_000
 	}
 	for _, f := range []struct {
 		key             string

@@ -42,6 +42,7 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 		return nil, err
 	}
 	result.judge()
+	result.markPartial(m.spec.Run)
 	return result, nil
 }
 

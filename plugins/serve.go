@@ -7,7 +7,9 @@ import (
 	"io"
 	"math"
 	"os"
+	"os/signal"
 	"sync"
+	"syscall"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
@@ -22,8 +24,8 @@ import (
 var ErrNoHost = errors.New("this is a Wishbone plugin, which the engine starts: name it in a [plugins] table of a spec, or try it with `engine plugin check`")
 
 // Serve offers the registry's node types and moves to the host that started this
-// program. It is all of a plugin's main: it takes over standard input, and returns
-// when the host is done or dead. The program must then end.
+// program. It is all of a plugin's main: it takes over standard input, ignores
+// SIGTERM, and returns when the host is done or dead. The program must then end.
 //
 // A served node or move sees other nodes only as [engine.Node] and as the layers of gwishart.
 // It may use them, its data and its density only while one of its own methods is
@@ -36,6 +38,8 @@ func Serve(registry engine.Registry) error {
 	if err = errors.Join(err, os.Unsetenv(protocol.EnvKey)); err != nil {
 		return fmt.Errorf("setting up mutual TLS: %w", err)
 	}
+	// A scheduler signals every process of a job, and the host still needs the plugin's state.
+	signal.Ignore(syscall.SIGTERM, syscall.SIGHUP)
 	// go-plugin sends output through gRPC, where the words before a crash are lost.
 	stdout, stderr := os.Stdout, os.Stderr
 	restore := sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })

@@ -10,8 +10,7 @@ import (
 )
 
 func enumerateCommand() *cobra.Command {
-	var out string
-	var force bool
+	var flags runFlags
 	cmd := &cobra.Command{
 		Use:     "enumerate SPEC",
 		Short:   "Score every graph of a model with up to 6 variables",
@@ -30,17 +29,17 @@ func enumerateCommand() *cobra.Command {
 			printNetwork(w, result.Networks[0])
 			printGraphs(w, result.Table("graphs"), 10, 0)
 			printExactness(w, result.Approximations)
-			if out == "" {
+			if flags.out == "" {
 				return nil
 			}
-			if err := runfolder.WriteEnumeration(out, model, result, force); err != nil {
+			if err := runfolder.WriteEnumeration(cmd.Context(), flags.out, model, result, flags.existing()); err != nil {
 				return err
 			}
-			fmt.Fprintf(w, "Results are in %s\n", out)
+			fmt.Fprintf(w, "Results are in %s\n", flags.out)
 			return nil
 		},
 	}
-	cmd.Flags().StringVar(&out, "out", "", "write edges.csv and graphs.csv to this `folder`")
-	cmd.Flags().BoolVar(&force, "force", false, "overwrite the run in the --out folder")
+	cmd.Flags().StringVar(&flags.out, "out", "", "write edges.csv and graphs.csv to this `folder`")
+	cmd.Flags().BoolVar(&flags.force, "force", false, "overwrite the run in the --out folder")
 	return cmd
 }

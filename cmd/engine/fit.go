@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -15,6 +16,9 @@ import (
 	"github.com/wishbone/wishbone/internal/runfolder"
 )
 
+// fitTime is the default time limit of fit.
+const fitTime = 5 * time.Minute
+
 func fitCommand() *cobra.Command {
 	var model modelFlags
 	var flags runFlags
@@ -22,6 +26,7 @@ func fitCommand() *cobra.Command {
 		Use:   "fit DATA",
 		Short: "Learn a network from a table, with no spec to write",
 		Long: "Learn a network from a table: CSV and its kin, gzip, xlsx, or - for standard input.\n" +
+			"Unless --draws is given, it samples as with --until-mcse 0.01 --max-time 5m.\n" +
 			"The run folder gets report.html, and the model as spec.toml, to edit and run again.",
 		Example: `  engine fit models/data/iris.csv
   engine fit models/data/iris.csv --group Species
@@ -31,7 +36,8 @@ func fitCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return asFlags(runFit(cmd, args[0], &model, &flags)) },
 	}
 	model.add(cmd)
-	flags.add(cmd)
+	flags.addSettings(cmd)
+	flags.addSampling(cmd)
 	return cmd
 }
 
@@ -43,6 +49,9 @@ func runFit(cmd *cobra.Command, file string, options *modelFlags, flags *runFlag
 	settings := choice.Settings()
 	if err := flags.apply(cmd, &settings); err != nil {
 		return err
+	}
+	if given := cmd.Flags().Changed; !given("draws") && !given("max-time") {
+		flags.maxTime = fitTime
 	}
 	name, saved := "-", runfolder.StandardInput
 	if !isPipe(file) {
@@ -60,12 +69,11 @@ func runFit(cmd *cobra.Command, file string, options *modelFlags, flags *runFlag
 	if err != nil {
 		return err
 	}
-	dir := flags.folder(file)
-	folder, err := runfolder.Create(dir, model, flags.force)
+	folder, err := runfolder.Create(cmd.Context(), flags.folder(file), model, flags.existing())
 	if err != nil {
 		return err
 	}
-	path, err := folder.SaveSpec(choice.Spec(saved, settings))
+	path, err := folder.SaveText("spec.toml", choice.Spec(saved, settings))
 	if err != nil {
 		return err
 	}

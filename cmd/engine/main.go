@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,8 +31,13 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(50)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	// A later signal ends the process at once. Wrappers such as timeout send the first one twice.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
 	status := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(status)
@@ -50,6 +56,10 @@ func rootCommand() *cobra.Command {
 		fitCommand(),
 		initCommand(),
 		runCommand(),
+		resumeCommand(),
+		summaryCommand(),
+		reportCommand(),
+		submitCommand(),
 		checkCommand(),
 		enumerateCommand(),
 		exportCommand(),
@@ -73,22 +83,28 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
-	_, badInput := errors.AsType[*engine.SpecError](err)
-	switch {
-	case err == nil:
+	if err == nil {
 		return exitDone
+	}
+	status, message := exitFailed, "error: "+printableLines(err.Error())
+	switch {
 	case !started:
-		fmt.Fprintf(stderr, "error: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
-		return exitBadInput
+		status, message = exitBadInput, fmt.Sprintf("%s\nRun '%s --help' for usage.", message, cmd.CommandPath())
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(stderr, "interrupted")
-		return exitInterrupted
+		status, message = exitInterrupted, "interrupted"
+	case isBadInput(err):
+		status = exitBadInput
 	}
-	fmt.Fprintf(stderr, "error: %s\n", printableLines(err.Error()))
-	if badInput {
-		return exitBadInput
+	fmt.Fprintln(stderr, message)
+	if r, ok := errors.AsType[resumable](err); ok && status != exitBadInput {
+		fmt.Fprintf(stderr, "To go on from the last checkpoints: %s\n", r.command)
 	}
-	return exitFailed
+	return status
+}
+
+func isBadInput(err error) bool {
+	_, ok := errors.AsType[*engine.SpecError](err)
+	return ok
 }
 
 // badInputf returns an error that ends the command with the status for bad input.

@@ -38,6 +38,9 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 	if !result.Converged {
 		verdict = "NOT CONVERGED (see the warnings)"
 	}
+	if result.Partial {
+		verdict = "PARTIAL results. " + verdict
+	}
 	fmt.Fprintf(w, "%s: %s.\nResults are in %s; open %s\n", verdict, describe.Length(result), dir, filepath.Join(dir, runfolder.ReportName))
 }
 

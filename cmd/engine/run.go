@@ -1,14 +1,18 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/slurm"
 )
 
 func runCommand() *cobra.Command {
@@ -18,21 +22,34 @@ func runCommand() *cobra.Command {
 		Short: "Sample the model in a TOML spec",
 		Long:  "Sample the model in a TOML spec, and write the draws and tables to a run folder.\nFlags override the spec's [run] table.",
 		Example: `  engine run models/iris.toml
-  engine run models/genes.toml --out runs/genes --chains 2 --seed 7`,
+  engine run models/genes.toml --out runs/genes --chains 2 --seed 7
+  engine run models/genes.toml --until-mcse 0.01 --max-time 10m`,
 		Args: oneArgument("the spec"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			model, err := loadModel(cmd, args[0], func(spec *engine.Spec) error { return flags.apply(cmd, &spec.Run) })
 			if err != nil {
 				return err
 			}
-			folder, err := runfolder.Create(flags.folder(args[0]), model, flags.force)
+			existing := flags.existing()
+			if cmd.Flags().Changed("chain") {
+				if flags.out == "" || flags.force {
+					return badInputf("--chain needs the --out folder that the chains share, and cannot overwrite it with --force")
+				}
+				existing = runfolder.Continue
+			}
+			if err := flags.checkChain(model); err != nil {
+				return err
+			}
+			folder, err := runfolder.Create(cmd.Context(), flags.folder(args[0]), model, existing)
 			if err != nil {
 				return err
 			}
 			return sample(cmd, folder, &flags)
 		},
 	}
-	flags.add(cmd)
+	flags.addSettings(cmd)
+	flags.addSampling(cmd)
+	flags.addChain(cmd)
 	return cmd
 }
 
@@ -74,25 +91,64 @@ func stem(file string) string {
 	return name
 }
 
-// folder is --out, or else a folder named after the input.
-func (f *runFlags) folder(input string) string {
-	switch {
-	case f.out != "":
-		return f.out
-	case f.force:
-		return filepath.Join("runs", stem(input))
-	}
-	return runfolder.Unused(filepath.Join("runs", stem(input)))
+// resumable is an error after which a command can go on with the run.
+type resumable struct {
+	error
+	command string
 }
 
+func (r resumable) Unwrap() error { return r.error }
+
+// sample runs the folder's chains, or the one of --chain, and says how it went.
 func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error {
-	display := newProgress(cmd.ErrOrStderr(), flags.quiet)
-	result, err := folder.Run(cmd.Context(), engine.RunOptions{Threads: flags.threads, Progress: display.update})
-	display.close()
-	if err != nil {
-		return err
+	display, out := newProgress(cmd.ErrOrStderr(), flags.quiet), cmd.OutOrStdout()
+	folder.Warn = warner(cmd)
+	options := engine.RunOptions{Threads: flags.threads, MaxTime: flags.maxTime, CheckpointEvery: flags.checkpointEvery, Progress: display.update}
+	resume := followUp(cmd, "resume", folder.Dir())
+	if flags.chain > 0 {
+		resume += fmt.Sprintf(" --chain %d", flags.chain)
+		draws, err := folder.RunChain(cmd.Context(), flags.chain, options)
+		display.close()
+		switch wanted := folder.Model().Spec().Run.Draws; {
+		case err != nil:
+			return resumable{err, resume}
+		case draws < wanted:
+			fmt.Fprintf(out, "Chain %d stopped at the time limit, with %d of %d draws. To go on: %s\n", flags.chain, draws, wanted, resume)
+		default:
+			fmt.Fprintf(out, "Chain %d has its %d draws. For the tables and the page: %s\n", flags.chain, draws, followUp(cmd, "summary", folder.Dir()))
+		}
+		return nil
 	}
-	printResult(cmd.OutOrStdout(), result, folder.Dir())
+	result, err := folder.Run(cmd.Context(), options)
+	display.close()
+	if errors.Is(err, engine.ErrNoDraws) {
+		fmt.Fprintf(out, "Stopped at the time limit, still in the warm-up. To go on: %s\n", resume)
+		return nil
+	} else if err != nil {
+		return resumable{err, resume}
+	}
+	printResult(out, result, folder.Dir())
+	if result.Partial {
+		fmt.Fprintf(out, "Stopped at the time limit. To go on: %s\n", resume)
+	}
 	printWarnings(cmd.ErrOrStderr(), result.Warnings)
 	return nil
+}
+
+// followUp is a command on the run folder, as the user should type it.
+func followUp(cmd *cobra.Command, verb, dir string) string {
+	words := []string{"engine", verb, dir}
+	if pluginHost(cmd).AllowCommands {
+		words = append(words, "--"+allowPlugins)
+	}
+	return printable(slurm.Quote(words...))
+}
+
+func warner(cmd *cobra.Command) func(string) {
+	var mu sync.Mutex
+	return func(warning string) {
+		mu.Lock()
+		defer mu.Unlock()
+		printWarnings(cmd.ErrOrStderr(), []string{warning})
+	}
 }

@@ -17,7 +17,7 @@ func (c *Choice) Settings() engine.Settings {
 	if c.Variables > 200 {
 		warmup = 200 // each iteration visits every pair
 	}
-	return engine.Settings{Seed: 1, Chains: 4, Warmup: &warmup, Draws: 5000}
+	return engine.Settings{Seed: 1, Chains: 4, Warmup: &warmup, UntilMCSE: 0.01}
 }
 
 // Spec returns the model as TOML that reads the given file.
@@ -74,6 +74,9 @@ func (s *specText) writeRun(run engine.Settings) {
 	s.key("seed", strconv.FormatInt(run.Seed, 10), "")
 	s.key("chains", strconv.Itoa(run.Chains), "")
 	s.key("warmup", strconv.Itoa(*run.Warmup), "iterations to discard from each chain")
+	if run.UntilMCSE > 0 {
+		s.key("until_mcse", strconv.FormatFloat(run.UntilMCSE, 'f', -1, 64), "sample until every edge is this precise; or give draws = 5000")
+	}
 	s.number("draws", run.Draws, "to keep from each chain")
 	s.number("thin", run.Thin, "iterations for each draw")
 }

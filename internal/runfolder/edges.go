@@ -26,7 +26,7 @@ func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err
 	if err != nil {
 		return nil, nil, err
 	}
-	if m.Status != "complete" {
+	if m.Status != complete {
 		cautions = append(cautions, "the run is not complete, so these results are partial")
 	}
 	if m.Converged != nil && !*m.Converged {

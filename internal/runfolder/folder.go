@@ -1,4 +1,5 @@
-// Package runfolder writes a run's draws, tables and description to a directory.
+// Package runfolder keeps a run in a directory: its description, inputs, draws,
+// checkpoints and results. docs/formats.md describes the files.
 package runfolder
 
 import (
@@ -9,39 +10,84 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/report"
 )
 
 // ReportName is the name of a folder's page.
 const ReportName = "report.html"
 
-// Folder is the directory of one run.
+// Folder is the directory of one run. Several processes may share it, each with
+// its own chains.
 type Folder struct {
-	dir      string
-	model    *engine.Model
+	dir   string
+	model *engine.Model
+	// created is true if this process has copied the inputs.
+	created bool
+	// manifest is as it was last read or written, under the folder's lock.
 	manifest manifest
+	// Warn is told of damage that the folder has got round. Calls may be concurrent.
+	Warn func(string)
 }
 
-// Create makes the folder for a new run. It refuses a directory that is not empty,
-// unless force is set; then it deletes the files of the run that was there, and no others.
-func Create(dir string, model *engine.Model, force bool) (*Folder, error) {
+// Existing says what [Create] does with a run that is already in the directory.
+type Existing int
+
+// The ways to treat an existing run.
+const (
+	Refuse   Existing = iota
+	Replace           // delete its files, and no others
+	Continue          // keep it, if it is of the same model
+)
+
+// Open returns the folder of a run that has been started. Its methods check that
+// the run is of this model.
+func Open(dir string, model *engine.Model) *Folder {
+	return &Folder{dir: dir, model: model, Warn: func(string) {}}
+}
+
+// Create makes the folder for a run. Only Replace accepts a directory with other contents.
+func Create(ctx context.Context, dir string, model *engine.Model, existing Existing) (*Folder, error) {
+	f := Open(dir, model)
 	entries, err := os.ReadDir(dir)
-	switch {
-	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return nil, &engine.SpecError{Err: fmt.Errorf("cannot use the run folder: %w; choose another with --out", err)}
-	case len(entries) > 0 && !force:
-		return nil, &engine.SpecError{Err: fmt.Errorf("%s: %w and is not empty; choose another --out, or overwrite it with --force", dir, fs.ErrExist)}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, refusef("cannot use the run folder: %w; choose another with --out", err)
 	}
-	f := &Folder{dir: dir, model: model, manifest: newManifest(model)}
-	if err := f.clear(); err != nil {
-		return nil, err
+	has := func(name string) bool {
+		return slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == name })
+	}
+	if len(entries) > 0 && !has(lockName) && !has(manifestName) && existing != Replace {
+		return nil, refusef("%s: %w and is not empty; choose another --out, or write into it with --force", dir, fs.ErrExist)
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, refusef("cannot make the run folder: %w; choose another with --out", err)
+	}
+	return f, f.locked(ctx, func() error {
+		if _, err := os.Stat(f.path(manifestName)); err == nil {
+			switch existing {
+			case Refuse:
+				return refusef("%s: %w and is not empty; go on with engine resume, choose another --out, or overwrite it with --force", dir, fs.ErrExist)
+			case Continue:
+				return f.adopt(ctx)
+			}
+		}
+		return f.create(ctx)
+	})
+}
+
+func (f *Folder) create(ctx context.Context) (err error) {
+	if err := f.clear(ctx); err != nil {
+		return err
+	}
+	if f.manifest, err = newManifest(f.model); err != nil {
+		return err
 	}
 	if err := f.copyInputs(); err != nil {
-		return nil, err
+		return err
 	}
-	return f, f.writeManifest()
+	f.created = true
+	return f.writeManifest()
 }
 
 // refusef returns an error that the user has to mend.
@@ -52,9 +98,11 @@ func refusef(format string, args ...any) error {
 // Dir is the folder's path.
 func (f *Folder) Dir() string { return f.dir }
 
-// SaveSpec writes a spec for the user to edit, and returns its path.
-func (f *Folder) SaveSpec(text string) (string, error) {
-	const name = "spec.toml"
+// Model is the model of the run.
+func (f *Folder) Model() *engine.Model { return f.model }
+
+// SaveText writes a file for the user, such as a spec to edit, and returns its path.
+func (f *Folder) SaveText(name, text string) (string, error) {
 	return f.path(name), f.write(name, func(w *bufio.Writer) error {
 		_, err := w.WriteString(text)
 		return err
@@ -70,74 +118,25 @@ func Unused(dir string) string {
 	}
 }
 
-// clear deletes the files of an earlier run.
-func (f *Folder) clear() error {
+// clear deletes the files of an earlier run, unless that is still going.
+func (f *Folder) clear(ctx context.Context) error {
+	if err := f.awaitIdle(ctx); err != nil {
+		return err
+	}
 	var names []string
+	for _, pattern := range []string{"checkpoints/chain-*.ckpt", "checkpoints/chain-*.prev", "draws/chain-*.csv"} {
+		found, _ := fs.Glob(os.DirFS(f.dir), pattern) // the patterns are valid
+		names = append(names, found...)
+	}
 	if old, err := readManifest(f.dir); err == nil {
-		names = append(old.Files, ReportName)
+		names = slices.Concat(names, old.Files, []string{ReportName})
 		for _, in := range old.Inputs {
 			if !f.reads(in.Copy) {
 				names = append(names, in.Copy)
 			}
 		}
 	}
-	draws, _ := fs.Glob(os.DirFS(f.dir), "draws/chain-*.csv") // the pattern is valid
-	for _, name := range append(names, draws...) {
-		if !filepath.IsLocal(name) {
-			continue
-		}
-		if err := os.Remove(f.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
+	return f.remove(names...)
 }
 
 func (f *Folder) path(name string) string { return filepath.Join(f.dir, filepath.FromSlash(name)) }
-
-// Run samples the model into the folder and writes the tables.
-func (f *Folder) Run(ctx context.Context, options engine.RunOptions) (*engine.Result, error) {
-	store := newStore(f)
-	options.Store = store
-	result, err := f.model.Run(ctx, options)
-	if err = errors.Join(err, store.close()); err == nil {
-		err = errors.Join(f.writeTables(result), f.write(ReportName, func(w *bufio.Writer) error { return report.Write(w, f.model, result) }))
-	}
-	f.manifest.finish(result, err)
-	return result, errors.Join(err, f.writeManifest())
-}
-
-// WriteEnumeration makes a folder for the result of scoring every graph.
-func WriteEnumeration(dir string, model *engine.Model, result *engine.Result, force bool) error {
-	f, err := Create(dir, model, force)
-	if err != nil {
-		return err
-	}
-	m := &f.manifest
-	m.Enumerated, m.Moves = true, []moveEntry{}
-	m.Exact, m.Approximations = len(result.Approximations) == 0, append([]string{}, result.Approximations...)
-	err = f.writeTables(result)
-	m.finish(result, err)
-	return errors.Join(err, f.writeManifest())
-}
-
-// write replaces a file whole, or not at all.
-func (f *Folder) write(name string, fill func(*bufio.Writer) error) (err error) {
-	path := f.path(name)
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	temporary := fmt.Sprintf("%s.%d.tmp", path, os.Getpid())
-	file, err := os.Create(temporary)
-	if err != nil {
-		return err
-	}
-	w := bufio.NewWriterSize(file, 1<<16)
-	if err = errors.Join(fill(w), w.Flush(), file.Close()); err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary) // the first error is the one to report
-	}
-	return err
-}

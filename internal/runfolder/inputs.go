@@ -101,3 +101,71 @@ func (f *Folder) reads(name string) bool {
 		return err == nil && os.SameFile(info, own)
 	})
 }
+
+// locate returns the path of the file as it was when the run began.
+func (in input) locate(dir string) (string, error) {
+	own := filepath.Join(dir, filepath.FromSlash(in.Copy))
+	for _, path := range []string{own, in.Original} {
+		if found, err := in.verify(path); found || err != nil {
+			return path, err
+		}
+	}
+	return "", refusef("the run needs its input %q; put that file at %s", in.Name, own)
+}
+
+// verify refuses a file at path that has other contents than the input.
+func (in input) verify(path string) (found bool, _ error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false, nil //nolint:nilerr // out of reach is as good as absent
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return true, err
+	}
+	return true, in.compare(file, path)
+}
+
+func (in input) compare(file io.ReadCloser, name string) error {
+	sum, err := checksum(file)
+	if err = errors.Join(err, file.Close()); err == nil && sum != in.SHA256 {
+		err = refusef("the data in %s have changed since the run began; restore that file, or start a new run", name)
+	}
+	return err
+}
+
+// matchOriginals keeps a user who has corrected a file from going on with the folder's copy unawares.
+func (f *Folder) matchOriginals() error {
+	if f.created {
+		return nil
+	}
+	for _, in := range f.manifest.Inputs {
+		if found, err := in.verify(in.Original); found && err != nil {
+			if _, missing := os.Stat(f.path(in.Copy)); missing == nil {
+				return refusef("%w (%s is a copy of it as it was)", err, f.path(in.Copy))
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+// matchMatrices checks the inputs that are no data sets, which have checksums of their own.
+func (f *Folder) matchMatrices() error {
+	spec, isData := f.model.Spec(), map[string]bool{}
+	for _, data := range spec.Data {
+		isData[data.File] = true
+	}
+	for _, in := range f.manifest.Inputs {
+		if isData[in.Name] {
+			continue
+		}
+		file, err := spec.Open(in.Name)
+		if err == nil {
+			err = in.compare(file, in.Name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -2,9 +2,7 @@ package runfolder
 
 import (
 	"bufio"
-	"context"
 	"encoding/json"
-	"errors"
 	"os"
 	"path/filepath"
 
@@ -16,6 +14,15 @@ import (
 const (
 	format       = 1
 	manifestName = "run.json"
+)
+
+// The statuses of a run.
+const (
+	running     = "running"
+	interrupted = "interrupted"
+	stopped     = "stopped" // at its time limit
+	failed      = "failed"
+	complete    = "complete"
 )
 
 // manifest is run.json.
@@ -31,6 +38,7 @@ type manifest struct {
 	Version        string               `json:"version"`
 	Kernel         string               `json:"kernel"`
 	Spec           json.RawMessage      `json:"spec"`
+	PluginDir      string               `json:"plugin_dir,omitempty"`
 	Data           map[string]dataEntry `json:"data"`
 	Inputs         []input              `json:"inputs,omitempty"`
 	Draws          []int                `json:"draws,omitempty"`
@@ -54,10 +62,10 @@ type moveEntry struct {
 	Counts map[string]int64 `json:"counts,omitempty"`
 }
 
-func newManifest(model *engine.Model) manifest {
+func newManifest(model *engine.Model) (m manifest, err error) {
 	plan := model.Plan()
-	m := manifest{
-		Format: format, Status: "running", Version: version.String(), Kernel: kernel.Path(),
+	m = manifest{
+		Format: format, Status: running, Version: version.String(), Kernel: kernel.Path(),
 		Exact: len(plan.Approximations) == 0, Approximations: append([]string{}, plan.Approximations...),
 		Warnings: append([]string{}, plan.Warnings...), Data: map[string]dataEntry{}, Moves: []moveEntry{},
 	}
@@ -67,28 +75,30 @@ func newManifest(model *engine.Model) manifest {
 	for _, move := range plan.Moves {
 		m.Moves = append(m.Moves, moveEntry{Type: move.Type, Target: move.Target, Method: move.Method, Exact: move.Approximation == ""})
 	}
-	return m
+	if m.Spec, err = json.Marshal(model.Spec()); err != nil {
+		return m, err
+	}
+	var tables struct{ Plugins json.RawMessage }
+	if err = json.Unmarshal(m.Spec, &tables); tables.Plugins != nil {
+		m.PluginDir = model.Spec().Dir()
+	}
+	return m, err
 }
 
-func (m *manifest) finish(result *engine.Result, err error) {
-	switch {
-	case errors.Is(err, context.Canceled):
-		m.Status = "interrupted"
-	case err != nil:
-		m.Status, m.Error = "failed", err.Error()
-	default:
-		m.Status, m.Converged, m.Draws = "complete", &result.Converged, result.Draws
-		m.Warnings = append(m.Warnings, result.Warnings...)
-		for i, move := range result.Moves {
-			m.Moves[i].Counts = move.Counts
-		}
+// record notes the result from which the tables were written.
+func (m *manifest) record(result *engine.Result, notices []string) {
+	if !result.Partial {
+		m.Status, m.Error = complete, ""
+	}
+	m.Converged, m.Draws = &result.Converged, result.Draws
+	m.Warnings = append(append([]string{}, notices...), result.Warnings...)
+	for i, move := range result.Moves[:min(len(result.Moves), len(m.Moves))] {
+		m.Moves[i].Counts = move.Counts
 	}
 }
 
-func (f *Folder) writeManifest() (err error) {
-	if f.manifest.Spec, err = json.Marshal(f.model.Spec()); err != nil {
-		return err
-	}
+func (f *Folder) writeManifest() error {
+	defer syncDir(f.dir)
 	return f.write(manifestName, func(w *bufio.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
@@ -98,10 +108,19 @@ func (f *Folder) writeManifest() (err error) {
 }
 
 func readManifest(dir string) (m manifest, err error) {
-	data, err := os.ReadFile(filepath.Join(dir, manifestName))
+	path := filepath.Join(dir, manifestName)
+	data, err := os.ReadFile(path)
 	if err != nil {
-		return m, refusef("%s is not a run folder: %w", dir, err)
+		return m, refusef("%s is not a run folder: %w; give the folder that a run has written", dir, err)
 	}
-	err = json.Unmarshal(data, &m)
-	return m, err
+	// A newer format may give the other fields new types, and Unmarshal goes on past those.
+	switch err = json.Unmarshal(data, &m); {
+	case m.Format > format:
+		return m, newerFormat(path, m.Format)
+	case err != nil:
+		return m, refusef("%s is damaged: %w; restore it from a backup", path, err)
+	case m.Format < 1:
+		return m, refusef("%s is not the description of a run: it has no format", path)
+	}
+	return m, nil
 }

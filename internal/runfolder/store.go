@@ -2,108 +2,169 @@ package runfolder
 
 import (
 	"bufio"
-	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
+	"slices"
+	"strings"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/csvout"
+	"github.com/wishbone/wishbone/internal/kernel"
 )
 
-// store is the engine.Store of a folder.
+// store is the engine.Store of a folder. It reads any chain, and writes those that it has claimed.
 type store struct {
 	folder *Folder
-	chains []chainFile
+	chains []chainFiles
+	quiet  bool
 }
 
-type chainFile struct {
-	file       *os.File
-	writer     *bufio.Writer
-	line       []byte
-	checkpoint []byte
+type chainFiles struct {
+	unlock func()
+	draws  *drawsFile
+	// saved covers the checkpoint last loaded or saved.
+	saved cover
+	// loaded is true once the checkpoints have been looked at, and sound if the latest one can be used.
+	loaded, sound bool
 }
 
 func newStore(f *Folder) *store {
-	return &store{folder: f, chains: make([]chainFile, f.model.Spec().Run.Chains)}
+	return &store{folder: f, chains: make([]chainFiles, f.model.Spec().Run.Chains)}
 }
 
 func (s *store) drawsPath(chain int) string {
 	return s.folder.path(fmt.Sprintf("draws/chain-%d.csv", chain))
 }
 
-func (s *store) Load(chain int) ([]byte, error) { return s.chains[chain-1].checkpoint, nil }
+func (s *store) claim(ctx context.Context, chain int) error {
+	unlock, err := s.folder.lockChain(ctx, chain)
+	if err == nil {
+		s.chains[chain-1].unlock = unlock
+	}
+	return err
+}
+
+// Load returns the latest checkpoint that is whole and whose draws are.
+func (s *store) Load(chain int) ([]byte, error) {
+	c := &s.chains[chain-1]
+	latest, previous := checkpointNames(chain)
+	var damage error
+	for _, name := range []string{latest, previous} {
+		covered, state, err := s.read(chain, name)
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+		case errors.Is(err, errDamaged), errors.Is(err, errDrawsDamaged):
+			damage = cmp.Or(damage, fmt.Errorf("the checkpoint %s is damaged: %w", s.folder.path(name), err))
+		case err != nil:
+			return nil, err
+		default:
+			c.saved, c.sound = covered, name == latest
+			s.warn(chain, damage, "falls back to its previous checkpoint")
+			return state, nil
+		}
+	}
+	c.saved, c.sound = cover{}, false
+	s.warn(chain, damage, "goes back to its start")
+	return nil, nil
+}
+
+func (s *store) read(chain int, name string) (c cover, state []byte, err error) {
+	file, err := os.ReadFile(s.folder.path(name))
+	if err != nil {
+		return c, nil, err
+	}
+	if c, state, err = parseCheckpoint(file); err == nil && c != s.chains[chain-1].saved {
+		err = verifyDraws(s.drawsPath(chain), c)
+	}
+	return c, state, err
+}
+
+// warn speaks only at a chain's first load.
+func (s *store) warn(chain int, damage error, outcome string) {
+	c := &s.chains[chain-1]
+	if c.loaded || s.quiet {
+		return
+	}
+	c.loaded = true
+	if damage != nil {
+		s.folder.Warn(fmt.Sprintf("%v; chain %d %s", damage, chain, outcome))
+	}
+	if before := c.saved.kernel; c.unlock != nil && before != "" && before != kernel.Path() {
+		s.folder.Warn(fmt.Sprintf("chain %d has run on the kernel path %s and goes on with %s: its draws are as valid, "+
+			"but not the bytes of an undisturbed run; WISHBONE_KERNEL chooses the path", chain, before, kernel.Path()))
+	}
+}
 
 func (s *store) Append(draw engine.Draw) (err error) {
 	c := &s.chains[draw.Chain-1]
-	c.line = c.line[:0]
-	if c.file == nil {
-		path := s.drawsPath(draw.Chain)
-		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-			return err
+	if c.draws == nil {
+		if c.draws, err = openDraws(s.drawsPath(draw.Chain), c.saved, s.folder.model.Plan().Columns); err != nil {
+			return cannotWrite(err)
 		}
-		if c.file, err = os.Create(path); err != nil {
-			return err
-		}
-		c.writer = bufio.NewWriterSize(c.file, 1<<16)
-		c.line = csvout.Header(c.line, append([]string{".chain", ".iteration"}, s.folder.model.Plan().Columns...)...)
 	}
-	c.line = strconv.AppendInt(c.line, int64(draw.Chain), 10)
-	c.line = strconv.AppendInt(append(c.line, ','), int64(draw.Number), 10)
-	c.line = csvout.Numbers(c.line, csvout.Exact, draw.Values...)
-	_, err = c.writer.Write(c.line)
-	return err
+	return cannotWrite(c.draws.append(draw))
 }
 
-func (s *store) Save(chain int, checkpoint []byte) error {
+// Save puts the draws on the disk before the checkpoint that covers them.
+func (s *store) Save(chain int, state []byte) error {
 	c := &s.chains[chain-1]
-	c.checkpoint = checkpoint
-	if c.writer == nil {
-		return nil
+	covered := c.saved
+	if c.draws != nil {
+		if err := c.draws.sync(); err != nil {
+			return cannotWrite(err)
+		}
+		covered = c.draws.written
 	}
-	return c.writer.Flush()
+	covered.kernel = joinKernels(c.saved.kernel, kernel.Path())
+	latest, previous := checkpointNames(chain)
+	if !c.sound {
+		previous = "" // it is the only good one, if any is
+	}
+	if err := s.folder.writeKeeping(latest, previous, func(w *bufio.Writer) error { return writeCheckpoint(w, covered, state) }); err != nil {
+		return err
+	}
+	syncDir(filepath.Dir(s.folder.path(latest)))
+	c.saved, c.sound = covered, true
+	return nil
 }
 
 func (s *store) Scan(chain, first, last int, visit func([]float64)) error {
-	file, err := os.Open(s.drawsPath(chain))
-	if err != nil {
-		return err
-	}
-	return errors.Join(scanDraws(file, first, last, visit), file.Close())
+	return readDraws(s.drawsPath(chain), s.chains[chain-1].saved, func(r io.Reader) error { return scanDraws(r, first, last, visit) })
 }
 
-// scanDraws parses only the columns that are asked for.
-func scanDraws(r io.Reader, first, last int, visit func([]float64)) error {
-	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, 1<<16), 1<<31-1)
-	values := make([]float64, last-first)
-	lines.Scan() // the header
-	for number := 2; lines.Scan(); number++ {
-		rest := lines.Bytes()
-		for column := -2; column < last; column++ {
-			var cell []byte
-			if cell, rest, _ = bytes.Cut(rest, []byte{','}); column < first {
-				continue
-			}
-			x, err := strconv.ParseFloat(string(cell), 64)
-			if err != nil {
-				return fmt.Errorf("line %d of the draws is damaged: %w", number, err)
-			}
-			values[column-first] = x
-		}
-		visit(values)
+// kernels names the paths that the chains have run on.
+func (s *store) kernels() (names string) {
+	for _, c := range s.chains {
+		names = joinKernels(names, c.saved.kernel)
 	}
-	return lines.Err()
+	return names
 }
 
+func joinKernels(a, b string) string {
+	names := strings.FieldsFunc(a+"+"+b, func(r rune) bool { return r == '+' })
+	slices.Sort(names)
+	return strings.Join(slices.Compact(names), "+")
+}
+
+// close ends each draws file that was written at its checkpoint, so that none has half a line.
 func (s *store) close() (err error) {
 	for _, c := range s.chains {
-		if c.file != nil {
-			err = errors.Join(err, c.writer.Flush(), c.file.Close())
+		if c.draws != nil {
+			err = cmp.Or(err, c.draws.file.Truncate(c.saved.bytes), c.draws.file.Close())
 		}
 	}
-	return err
+	return cannotWrite(err)
+}
+
+func (s *store) release() {
+	for _, c := range s.chains {
+		if c.unlock != nil {
+			c.unlock()
+		}
+	}
 }

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/runfolder"
+)
+
+func resumeCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "resume DIR",
+		Short: "Finish or extend a run",
+		Long:  "Go on with the run in a folder from its checkpoints. It ends with the same draws and tables as an undisturbed run.",
+		Example: `  engine resume runs/genes
+  engine resume runs/genes --draws 20000
+  engine resume runs/genes --until-mcse 0.005 --max-time 1h`,
+		Args: oneArgument("the run folder"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			folder, err := openFolder(cmd, args[0], func(run *engine.Settings) error { return flags.apply(cmd, run) })
+			if err == nil {
+				err = flags.checkChain(folder.Model())
+			}
+			if err != nil {
+				return err
+			}
+			return sample(cmd, folder, &flags)
+		},
+	}
+	flags.addSampling(cmd)
+	flags.addChain(cmd)
+	return cmd
+}
+
+func summaryCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "summary DIR",
+		Short:   "Rebuild and show a run's tables, even while it runs",
+		Long:    "Pool the chains of a run as of their last checkpoints, show the results, and write the tables and the page.",
+		Example: "  engine summary runs/genes",
+		Args:    oneArgument("the run folder"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return summarize(cmd, args[0], func(result *engine.Result) {
+				printResult(cmd.OutOrStdout(), result, args[0])
+			})
+		},
+	}
+}
+
+func reportCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "report DIR",
+		Short:   "Rebuild a run's page, even while it runs",
+		Long:    "Pool the chains of a run as of their last checkpoints, and write the page and the tables.",
+		Example: "  engine report runs/genes",
+		Args:    oneArgument("the run folder"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return summarize(cmd, args[0], func(*engine.Result) {
+				fmt.Fprintln(cmd.OutOrStdout(), printable(filepath.Join(args[0], runfolder.ReportName)))
+			})
+		},
+	}
+}
+
+func summarize(cmd *cobra.Command, dir string, show func(*engine.Result)) error {
+	folder, err := openFolder(cmd, dir, func(*engine.Settings) error { return nil })
+	if err != nil {
+		return err
+	}
+	result, err := folder.Summarize(cmd.Context())
+	if errors.Is(err, engine.ErrNoDraws) {
+		printWarnings(cmd.ErrOrStderr(), []string{"the run is partial, and has nothing to show: no checkpoint holds a draw yet; " +
+			"wait for the warm-up to end or, if the run has stopped, go on with " + followUp(cmd, "resume", dir)})
+		return nil
+	} else if err != nil {
+		return err
+	}
+	show(result)
+	printWarnings(cmd.ErrOrStderr(), result.Warnings)
+	return nil
+}
+
+// openFolder rebuilds the model of the run in dir, with its settings as edit leaves them.
+func openFolder(cmd *cobra.Command, dir string, edit func(*engine.Settings) error) (*runfolder.Folder, error) {
+	spec, err := runfolder.Load(cmd.Context(), dir, registry(cmd))
+	if err == nil {
+		err = edit(&spec.Run)
+	}
+	if err != nil {
+		return nil, err
+	}
+	model, err := compile(cmd, spec)
+	if err != nil {
+		return nil, err
+	}
+	folder := runfolder.Open(dir, model)
+	folder.Warn = warner(cmd)
+	return folder, nil
+}
