@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -16,16 +15,7 @@ import (
 
 func exampleFile(t *testing.T, name string) string {
 	t.Helper()
-	text, err := os.ReadFile(modeltest.Path("examples/" + name))
-	modeltest.Must(t, err)
-	return string(text)
-}
-
-func writeTemporary(t *testing.T, dir, name, text string) string {
-	t.Helper()
-	path := filepath.Join(dir, name)
-	modeltest.Must(t, os.WriteFile(path, []byte(text), 0o600))
-	return path
+	return readText(t, modeltest.Path("examples/"+name))
 }
 
 // buildGoPlugin builds examples/goplugin in its own module, and returns the program's path.
@@ -38,16 +28,6 @@ func buildGoPlugin(t *testing.T, flags ...string) string {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	return program
-}
-
-// commandEnds runs the command, checks its exit status, and returns its output.
-func commandEnds(t *testing.T, status int, args ...string) string {
-	t.Helper()
-	var stdout, stderr strings.Builder
-	if got := execute(t.Context(), args, &stdout, &stderr); got != status {
-		t.Fatalf("%v: exit status %d, want %d\n%s%s", args, got, status, &stdout, &stderr)
-	}
-	return stdout.String() + stderr.String()
 }
 
 // checkLines counts the lines of `engine plugin check` with this status and check.
@@ -66,9 +46,7 @@ func runLaplace(t *testing.T, spec string) {
 	t.Helper()
 	out := filepath.Join(t.TempDir(), "run")
 	commandEnds(t, exitDone, "run", spec, "--allow-plugins", "--quiet", "--out", out)
-	text, err := os.ReadFile(filepath.Join(out, "summary.csv"))
-	modeltest.Must(t, err)
-	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
+	rows, err := csv.NewReader(strings.NewReader(readText(t, out, "summary.csv"))).ReadAll()
 	if err != nil || len(rows) != 3 {
 		t.Fatalf("summary.csv: %v, %v", rows, err)
 	}

@@ -9,6 +9,7 @@ import json
 import math
 import os
 import random
+import signal
 import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -140,6 +141,7 @@ def main() -> None:
     env = os.environ
     if env.get("WISHBONE_PLUGIN") != "wishbone-mcmc":
         sys.exit("This is a Wishbone plugin. Name it in a spec, or give it to `engine plugin check`.")
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the host still has to save our state
     methods = {
         "Describe": grpc.unary_unary_rpc_method_handler(
             describe, pb.DescribeRequest.FromString, pb.Description.SerializeToString

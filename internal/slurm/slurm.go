@@ -64,7 +64,17 @@ func (j Job) Script() string {
 
 // call puts the user's options after our defaults, which they may override, and before what is fixed.
 func (j Job) call(name, log string, fixed ...string) []string {
-	return slices.Concat([]string{"sbatch", "--parsable", "--job-name=" + name, "--chdir=" + j.Dir, "--output=" + LogDir + "/" + log}, j.Options, fixed)
+	return slices.Concat([]string{"sbatch", "--parsable", "--job-name=" + name, "--chdir=" + j.Dir, "--output=" + j.logPattern(log)}, j.Options, fixed)
+}
+
+// logPattern escapes the folder, in which Slurm would expand %. A backslash turns all
+// expansion off, so the chains then share one log.
+func (j Job) logPattern(log string) string {
+	dir := filepath.ToSlash(filepath.Join(j.Dir, LogDir)) + "/"
+	if strings.Contains(dir, `\`) {
+		return strings.ReplaceAll(dir, `\`, `\\`) + strings.ReplaceAll(log, "-%a", "s")
+	}
+	return strings.ReplaceAll(dir, "%", "%%") + log
 }
 
 func (j Job) chainsCall() []string {

@@ -1,0 +1,114 @@
+package main
+
+import (
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/wishbone/wishbone/internal/modeltest"
+)
+
+func TestDamageFallsBack(t *testing.T) {
+	run := []string{"run", modeltest.Path("models/iris.toml"), "--chains=2", "--warmup=10", "--out"}
+	want := filepath.Join(t.TempDir(), "want")
+	commandEnds(t, exitDone, append(run, want, "--draws=60")...)
+	cut := func(text string) string { return text[:len(text)-9] }
+	flip := func(text string) string { return text[:100] + string([]byte{text[100] ^ 1}) + text[101:] }
+	for _, c := range []struct {
+		files   []string
+		damage  func(string) string
+		outcome string
+	}{
+		{[]string{"checkpoints/chain-2.ckpt"}, cut, "chain 2 falls back to its previous checkpoint"},
+		{[]string{"checkpoints/chain-2.ckpt"}, flip, "chain 2 falls back to its previous checkpoint"},
+		{[]string{"checkpoints/chain-2.ckpt"}, func(string) string { return "" }, "chain 2 falls back to its previous checkpoint"},
+		{[]string{"draws/chain-1.csv"}, cut, "chain 1 falls back to its previous checkpoint"},
+		{[]string{"draws/chain-1.csv"}, flip, "chain 1 goes back to its start"},
+		{[]string{"checkpoints/chain-2.ckpt", "checkpoints/chain-2.prev"}, cut, "chain 2 goes back to its start"},
+	} {
+		out := filepath.Join(t.TempDir(), "out")
+		commandEnds(t, exitDone, append(run, out, "--draws=20")...)
+		commandEnds(t, exitDone, "resume", out, "--draws=40")
+		for _, name := range c.files {
+			writeTemporary(t, out, name, c.damage(readText(t, out, name)))
+		}
+		contains(t, commandEnds(t, exitFailed, "summary", out), "left as they are")
+		contains(t, commandEnds(t, exitDone, "resume", out, "--draws=60"), c.outcome)
+		sameResults(t, out, want)
+	}
+}
+
+// Where a run stops by precision does not depend on where it was interrupted.
+func TestUntilPrecise(t *testing.T) {
+	dir := t.TempDir()
+	want, out := filepath.Join(dir, "want"), filepath.Join(dir, "out")
+	run := []string{"run", modeltest.Path("models/iris.toml"), "--warmup=100", "--until-mcse=0.004", "--out"}
+	commandEnds(t, exitDone, append(run, want)...)
+	rows, err := csv.NewReader(strings.NewReader(readText(t, want, "edges.csv"))).ReadAll()
+	modeltest.Must(t, err)
+	worst := 0.0
+	for _, row := range rows[1:] {
+		mcse, err := strconv.ParseFloat(row[4], 64)
+		modeltest.Must(t, err)
+		worst = max(worst, mcse)
+	}
+	if !(worst <= 0.004 && worst > 0.002) {
+		t.Errorf("stopped at an error of %g, want just below 0.004", worst)
+	}
+	contains(t, commandEnds(t, exitDone, append(run, out, "--max-time=1ms")...), "time limit")
+	contains(t, readText(t, out, "run.json"), `"status": "stopped"`)
+	commandEnds(t, exitDone, "resume", out, "--max-time=30ms")
+	commandEnds(t, exitDone, "resume", out)
+	sameResults(t, out, want)
+}
+
+// testdata/formats holds folders as released versions wrote them. They are never rewritten.
+func TestStoredFolders(t *testing.T) {
+	folders, _ := filepath.Glob("testdata/formats/*/*/run.json")
+	if len(folders) < 2 {
+		t.Fatal("the stored folders are missing")
+	}
+	for _, manifest := range folders {
+		stored, out := filepath.Dir(manifest), t.TempDir()
+		modeltest.Must(t, os.CopyFS(out, os.DirFS(stored)))
+		finished := filepath.Base(stored) == "finished"
+		if partial := strings.Contains(commandEnds(t, exitDone, "summary", out), "results are partial"); partial == finished {
+			t.Errorf("%s: partial is %v", stored, partial)
+		}
+		for _, name := range results(t, stored) {
+			sameTable(t, name, readText(t, out, name), readText(t, stored, name))
+		}
+		if output := commandEnds(t, exitDone, "resume", out, "--draws=60"); strings.Contains(output, "damaged") {
+			t.Errorf("%s: %s", stored, output)
+		}
+		contains(t, readText(t, out, "run.json"), `"status": "complete"`)
+		for _, name := range []string{"draws/chain-1.csv", "draws/chain-2.csv"} {
+			draws := readText(t, out, name)
+			if !strings.HasPrefix(draws, readText(t, stored, name)) || strings.Count(draws, "\n") != 61 || strings.Contains(draws, "NA") {
+				t.Errorf("%s: %s does not go on from its stored draws", stored, name)
+			}
+		}
+	}
+}
+
+// sameTable lets numbers differ in the last of their six digits, as they may between processors.
+func sameTable(t *testing.T, name, got, want string) {
+	t.Helper()
+	cells := func(text string) []string {
+		return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == '\n' })
+	}
+	a, b := cells(got), cells(want)
+	if len(a) != len(b) {
+		t.Fatalf("%s has %d cells, want %d", name, len(a), len(b))
+	}
+	for i := range a {
+		x, _ := strconv.ParseFloat(a[i], 64)
+		y, _ := strconv.ParseFloat(b[i], 64)
+		if a[i] != b[i] && !(x/y > 0.9999 && x/y < 1.0001) {
+			t.Fatalf("%s has %s in place of %s", name, a[i], b[i])
+		}
+	}
+}
