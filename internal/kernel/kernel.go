@@ -28,23 +28,20 @@ func require(ok bool) {
 func Dot(x, y []float64) float64 {
 	n := len(x)
 	require(len(y) >= n)
-	switch active {
-	case avx2:
-		return dotAVX2(n, first(x), first(y))
-	default:
+	if active == portable {
 		return dotPortable(x, y)
 	}
+	return dotVector(n, first(x), first(y))
 }
 
 // Axpy adds a·x to dst.
 func Axpy(dst []float64, a float64, x []float64) {
 	n := len(dst)
 	require(len(x) >= n)
-	switch active {
-	case avx2:
-		axpyAVX2(n, first(dst), first(x), a)
-	default:
+	if active == portable {
 		axpyPortable(dst, a, x)
+	} else {
+		axpyVector(n, first(dst), first(x), a)
 	}
 }
 
@@ -52,11 +49,10 @@ func Axpy(dst []float64, a float64, x []float64) {
 func AddProduct(dst []float64, a float64, x, y []float64) {
 	n := len(dst)
 	require(len(x) >= n && len(y) >= n)
-	switch active {
-	case avx2:
-		addProductAVX2(n, first(dst), first(x), first(y), a)
-	default:
+	if active == portable {
 		addProductPortable(dst, a, x, y)
+	} else {
+		addProductVector(n, first(dst), first(x), first(y), a)
 	}
 }
 
@@ -64,11 +60,10 @@ func AddProduct(dst []float64, a float64, x, y []float64) {
 func Deflate(s, r, v []float64, a, b float64) {
 	n := len(s)
 	require(len(r) >= n && len(v) >= n)
-	switch active {
-	case avx2:
-		deflateAVX2(n, first(s), first(r), first(v), a, b)
-	default:
+	if active == portable {
 		deflatePortable(s, r, v, a, b)
+	} else {
+		deflateVector(n, first(s), first(r), first(v), a, b)
 	}
 }
 
@@ -76,11 +71,10 @@ func Deflate(s, r, v []float64, a, b float64) {
 func Rotate(x, y []float64, c, s float64) {
 	n := len(x)
 	require(len(y) >= n)
-	switch active {
-	case avx2:
-		rotateAVX2(n, first(x), first(y), c, s)
-	default:
+	if active == portable {
 		rotatePortable(x, y, c, s)
+	} else {
+		rotateVector(n, first(x), first(y), c, s)
 	}
 }
 
@@ -93,11 +87,10 @@ func Rotate(x, y []float64, c, s float64) {
 func Evidence(dst, prior, s, r []float64, c float64) {
 	n := len(dst)
 	require(len(prior) >= n && len(s) >= n && len(r) >= n)
-	switch active {
-	case avx2:
-		evidenceAVX2(n, first(dst), first(prior), first(s), first(r), c)
-	default:
+	if active == portable {
 		evidencePortable(dst, prior, s, r, c)
+	} else {
+		evidenceVector(n, first(dst), first(prior), first(s), first(r), c)
 	}
 }
 
@@ -110,11 +103,10 @@ func Evidence(dst, prior, s, r []float64, c float64) {
 func Chances(miss, mean, against, hi, lo []float64, floor float64) {
 	n := len(miss)
 	require(len(mean) >= n && len(against) >= n && len(hi) >= n && len(lo) >= n)
-	switch active {
-	case avx2:
-		chancesAVX2(n, first(miss), first(mean), first(against), first(hi), first(lo), floor)
-	default:
+	if active == portable {
 		chancesPortable(miss, mean, against, hi, lo, floor)
+	} else {
+		chancesVector(n, first(miss), first(mean), first(against), first(hi), first(lo), floor)
 	}
 }
 
@@ -124,10 +116,8 @@ func Chances(miss, mean, against, hi, lo []float64, floor float64) {
 func PowerSum(weight, x []float64, lambda, power float64) float64 {
 	n := len(weight)
 	require(len(x) >= n)
-	switch active {
-	case avx2:
-		return powerSumAVX2(n, first(weight), first(x), lambda, power)
-	default:
+	if active == portable {
 		return powerSumPortable(weight, x, lambda, power)
 	}
+	return powerSumVector(n, first(weight), first(x), lambda, power)
 }

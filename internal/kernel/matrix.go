@@ -18,11 +18,10 @@ func Combine(dst []float64, a float64, x, coef, rows []float64, stride int) {
 		return
 	}
 	require(len(x) >= n && (k == 0 || holds(rows, k, n, stride)))
-	switch active {
-	case avx2:
-		combineAVX2(n, k, stride, first(dst), first(x), first(coef), first(rows), a)
-	default:
+	if active == portable {
 		combinePortable(dst, a, x, coef, rows, stride)
+	} else {
+		combineVector(n, k, stride, first(dst), first(x), first(coef), first(rows), a)
 	}
 }
 
@@ -34,11 +33,10 @@ func CombineRows(dst, coef, matrix []float64, index []int, stride int) {
 	}
 	limit := len(matrix) - n
 	require(len(index) >= k && (k == 0 || limit >= 0))
-	switch active {
-	case avx2:
-		require(combineRowsAVX2(n, k, stride, limit, first(dst), first(coef), first(matrix), unsafe.SliceData(index)))
-	default:
+	if active == portable {
 		combineRowsPortable(dst, coef, matrix[:len(matrix):len(matrix)], index, stride)
+	} else {
+		require(combineRowsVector(n, k, stride, limit, first(dst), first(coef), first(matrix), unsafe.SliceData(index)))
 	}
 }
 
@@ -50,10 +48,9 @@ func Transpose(m, n int, src []float64, lds int, dst []float64, ldd int) {
 		return
 	}
 	require(holds(src, m, n, lds) && holds(dst, n, m, ldd))
-	switch active {
-	case avx2:
-		transposeAVX2(m, n, first(src), lds, first(dst), ldd)
-	default:
+	if active == portable {
 		transposePortable(m, n, src, lds, dst, ldd)
+	} else {
+		transposeVector(m, n, first(src), lds, first(dst), ldd)
 	}
 }

@@ -42,6 +42,10 @@ func (p path) available() bool {
 	switch p {
 	case avx2:
 		return runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	case avx512:
+		return avx2.available() && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL
+	case neon:
+		return runtime.GOARCH == "arm64"
 	default:
 		return p == portable
 	}

@@ -33,16 +33,16 @@ func tMul(subtract bool, m, n, k int, a []float64, lda int, b []float64, ldb int
 	for l := 0; l < k; l += productDepth {
 		depth := min(productDepth, k-l)
 		switch {
-		case active == avx2 && subtract:
-			subTMulAVX2(m, n, depth, &a[l*lda], lda, &b[l*ldb], ldb, first(c), ldc)
-		case active == avx2 && k == 2:
-			addRank2AVX2(m, n, first(a), lda, first(b), ldb, first(c), ldc)
-		case active == avx2 && k == 4:
-			addRank4AVX2(m, n, first(a), lda, first(b), ldb, first(c), ldc)
-		case active == avx2:
-			addTMulAVX2(m, n, depth, &a[l*lda], lda, &b[l*ldb], ldb, first(c), ldc)
-		default:
+		case active == portable:
 			tMulPortable(subtract, m, n, depth, a[l*lda:], lda, b[l*ldb:], ldb, c, ldc)
+		case subtract:
+			subTMulVector(m, n, depth, &a[l*lda], lda, &b[l*ldb], ldb, first(c), ldc)
+		case k == 2:
+			addRank2Vector(m, n, first(a), lda, first(b), ldb, first(c), ldc)
+		case k == 4:
+			addRank4Vector(m, n, first(a), lda, first(b), ldb, first(c), ldc)
+		default:
+			addTMulVector(m, n, depth, &a[l*lda], lda, &b[l*ldb], ldb, first(c), ldc)
 		}
 	}
 }

@@ -30,14 +30,14 @@ type builder struct {
 	labels             label
 }
 
-func (k kernel) emit(m machine, suffix string) {
+func (k kernel) emit(m machine) {
 	b := &builder{machine: m}
 	b.lanes, b.vecs, b.regs = m.size()
 	b.freeVecs, b.freeRegs = b.vecs, b.regs
 	for param := range strings.SplitSeq(k.params, ",") {
 		b.params = append(b.params, strings.Fields(param)[0])
 	}
-	m.begin(k.name+suffix, 8*len(b.params)+map[string]int{"float64": 8, "bool": 1}[k.result])
+	m.begin(k.name, 8*len(b.params)+map[string]int{"float64": 8, "bool": 1}[k.result])
 	k.body(b)
 	m.ret()
 }
@@ -137,7 +137,7 @@ func (b *builder) split(param string, sizes []int, body func(size int)) {
 	n, top, done := b.arg(param), b.newLabel(), b.newLabel()
 	entries, least := make([]label, len(sizes)), slices.Clone(sizes)
 	if largest := slices.Max(sizes); largest > sizes[0] {
-		least[0] = largest + 2*b.lanes
+		least[0] = largest + 8
 	}
 	b.mark(top)
 	for i := range sizes {

@@ -3,7 +3,12 @@ package main
 // rowBlocks are the numbers of sums that a pass over the rows keeps in
 // registers. A pass with few sums waits on the latency of the multiply-add,
 // so what is left after the blocks of 8 goes in one pass.
-func rowBlocks() []int { return []int{8, 12, 10, 8, 6, 4, 2, 1} }
+func (b *builder) rowBlocks() []int {
+	if b.lanes == 8 {
+		return []int{8, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1}
+	}
+	return []int{8, 12, 10, 8, 6, 4, 2, 1}
+}
 
 // addRows adds Σ coef[k]·row k to sums. next gives the address of each row.
 func (b *builder) addRows(k block, sums []vec, next func() reg, advance func()) {
@@ -21,7 +26,7 @@ func (b *builder) addRows(k block, sums []vec, next func() reg, advance func()) 
 
 func combine(b *builder) {
 	dst, x, rows, stride, a := b.arg("dst"), b.arg("x"), b.arg("rows"), b.stride("stride"), b.scalar("a")
-	b.sweep(rowBlocks(), []reg{dst, x, rows}, func(k block) {
+	b.sweep(b.rowBlocks(), []reg{dst, x, rows}, func(k block) {
 		sums, row := b.loadBlock(k, x), b.copyOf(rows)
 		for _, sum := range sums {
 			b.op(mul, sum, sum, a)
@@ -36,7 +41,7 @@ func combine(b *builder) {
 func combineRows(b *builder) {
 	dst, matrix, stride, limit := b.arg("dst"), b.arg("matrix"), b.arg("stride"), b.arg("limit")
 	outside := b.newLabel()
-	b.sweep(rowBlocks(), []reg{dst, matrix}, func(k block) {
+	b.sweep(b.rowBlocks(), []reg{dst, matrix}, func(k block) {
 		sums, index, row := b.zeros(k.count), b.arg("index"), b.newReg()
 		b.addRows(k, sums, func() reg {
 			b.loadInt(row, index)
