@@ -43,6 +43,7 @@ func (r *runner) sample(parent context.Context, draws int, limit time.Duration) 
 		defer abandon()
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, abandon) })()
 	}
+	work = context.WithValue(work, coresKey{}, r.cores)
 	var group sync.WaitGroup
 	var mu sync.Mutex
 	kept = make([]int, len(r.chains))

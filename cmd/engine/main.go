@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 	"time"
@@ -26,10 +27,12 @@ const (
 )
 
 func main() {
-	// Nearly all memory is large arrays without pointers. Collecting often costs
-	// little, and keeps the peak near what is in use.
+	// Nearly all memory is large arrays without pointers. Collecting often costs little,
+	// and keeps the peak near what is in use. The ballast, which is never touched,
+	// spares small models a collection every few steps.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		debug.SetGCPercent(12)
+		defer runtime.KeepAlive(make([]byte, 48<<20))
 	}
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -19,6 +20,8 @@ type Column struct {
 	// For every node i outside N,
 	//	S[i] = M_ii - M_iN M_NN⁻¹ M_Ni    R[i] = y_i - M_iN M_NN⁻¹ y_N
 	S, R []float64
+	// OmittedS and OmittedR are set by Omit.
+	OmittedS, OmittedR []float64
 	// C is D_jj.
 	C float64
 
@@ -35,7 +38,7 @@ func NewColumn(m *Matrix) *Column {
 	return &Column{
 		m: m, S: make([]float64, m.stride+Slack), R: make([]float64, m.stride+Slack),
 		neighbors: make([]int, 0, m.p), z: make([]float64, m.p), x: make([]float64, m.p),
-		diagonal: make([]float64, m.stride),
+		diagonal: make([]float64, m.stride), OmittedS: make([]float64, m.stride), OmittedR: make([]float64, m.stride),
 	}
 }
 
@@ -49,7 +52,16 @@ func (c *Column) BeginSweep() {
 // Open starts on column j, given row j of D and the neighbours of j.
 func (c *Column) Open(j int, scale []float64, neighbors []int) error {
 	m := c.m
-	pivot, ok := m.pivot(j)
+	// Neighbours are reconsidered in increasing order, and the last row is the
+	// cheapest to take out.
+	nodes := append(append(m.neighbors[:0], j), neighbors...)
+	slices.Reverse(nodes[1:])
+	source, applied := func(a int) []float64 { return m.stored(nodes[a]) }, 0
+	if m.held > 4 {
+		m.fetch(nodes)
+		source, applied = func(a int) []float64 { return m.row(m.held + a) }, m.held
+	}
+	pivot, ok := m.pivot(j, source(0), applied)
 	if !ok {
 		return ErrSingular
 	}
@@ -58,32 +70,36 @@ func (c *Column) Open(j int, scale []float64, neighbors []int) error {
 	copy(c.S, c.diagonal)
 	copy(c.R, scale)
 	clear(c.R[m.p:m.stride])
-	// Neighbours are reconsidered in increasing order, and the last row is the
-	// cheapest to take out.
-	for _, i := range slices.Backward(neighbors) {
-		if err := c.Add(i); err != nil {
+	for a, i := range nodes[1:] {
+		if err := c.add(i, source(a+1), applied); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// Neighbors returns the current neighbours, in no order, for reading.
+func (c *Column) Neighbors() []int { return c.neighbors }
+
 // Add makes i a neighbour.
-func (c *Column) Add(i int) error {
+func (c *Column) Add(i int) error { return c.add(i, c.m.stored(i), 0) }
+
+// add is Add, given row i of Σ with the first applied updates in it.
+func (c *Column) add(i int, from []float64, applied int) error {
 	m, d := c.m, len(c.neighbors)
 	if !(c.S[i] > 0) {
 		return ErrSingular
 	}
 	scale := 1 / math.Sqrt(c.S[i])
-	coef := m.coef[:m.held+1+d]
+	coef, rows := m.coef[:m.held-applied+1+d], m.rows[applied*m.stride:]
 	for k := range coef {
-		coef[k] = -scale * m.rows[k*m.stride+i]
+		coef[k] = -scale * rows[k*m.stride+i]
 	}
-	for k := 1; k < m.held; k += 2 {
+	for k := 1; k < m.held-applied; k += 2 {
 		coef[k] = -coef[k]
 	}
 	row := c.v[d*m.stride : (d+1)*m.stride]
-	kernel.Combine(row, scale, m.sigma[i*m.stride:(i+1)*m.stride], coef, m.rows, m.stride)
+	kernel.Combine(row, scale, from, coef, rows, m.stride)
 	c.z[d] = c.R[i] * scale
 	kernel.Deflate(c.S[:m.stride], c.R[:m.stride], row, -1, -c.z[d])
 	c.neighbors = append(c.neighbors, i)
@@ -127,8 +143,20 @@ func (c *Column) Without(i int) (s, r float64) {
 	return s, dot * s
 }
 
+// Omit sets OmittedS and OmittedR to what S and R would be if the neighbour i were
+// removed. With x as in Without and w = Vᵀx, they are S + w²/xᵀx and R + w·xᵀz/xᵀx.
+func (c *Column) Omit(i int) {
+	s, r := c.Without(i)
+	stride, first := c.m.stride, slices.Index(c.neighbors, i)
+	v, x, w := c.v[first*stride:], c.x[:len(c.neighbors)-first], c.v[len(c.neighbors)*stride:][:stride]
+	kernel.Combine(w, x[0], v, x[1:], v[stride:], stride)
+	copy(c.OmittedS, c.S)
+	copy(c.OmittedR, c.R)
+	kernel.Deflate(c.OmittedS, c.OmittedR, w, s, r)
+}
+
 // Draw redraws the column given its current neighbours, and closes it.
-func (c *Column) Draw(rng *rand.Rand, df float64) {
+func (c *Column) Draw(ctx context.Context, rng *rand.Rand, df float64) {
 	m, d := c.m, len(c.neighbors)
 	// w = Lᵀb is a standard normal, shifted and scaled, and M_·N b = Vᵀw.
 	g := variate.ChiSquare(rng, df) / c.C
@@ -156,5 +184,5 @@ func (c *Column) Draw(rng *rand.Rand, df float64) {
 	u[c.j] = -root
 	kernel.AddProduct(c.diagonal, 1, u, u)
 	c.diagonal[c.j] = 1 / g
-	m.commit(c.j, c.neighbors, b, g, quadratic)
+	m.commit(ctx, c.j, c.neighbors, b, g, quadratic)
 }

@@ -47,7 +47,7 @@ type Matrix struct {
 	sweeps      int
 
 	view         mat.SymDense
-	signed, coef []float64
+	packed, coef []float64
 	neighbors    []int
 	block, beta  []float64
 	picked       []float64
@@ -56,30 +56,16 @@ type Matrix struct {
 // New returns a Matrix that works in place on k, which is p × p. Call Rebuild
 // once k is positive definite.
 func New(k []float64, p int) *Matrix {
-	stride, hold := linalg.Pad(p), 2*heldColumns(p)
+	stride, hold := linalg.Pad(p), heldRows(p)
 	m := &Matrix{
 		p: p, stride: stride, k: k, hold: hold,
 		sigma:  make([]float64, p*stride),
 		rows:   make([]float64, max((hold+p+2)*stride, linalg.InverseWork(p))),
-		signed: make([]float64, hold*stride), coef: make([]float64, hold+p+2),
+		packed: make([]float64, hold*(stride+tile)), coef: make([]float64, hold+p+2),
 		neighbors: make([]int, 0, p+1), beta: make([]float64, p+1),
 	}
 	m.view.SetRawSymmetric(blas64.Symmetric{N: p, Stride: stride, Uplo: blas.Upper, Data: m.sigma})
 	return m
-}
-
-// heldColumns weighs the cost of reading through held updates against that of
-// passing over Σ.
-func heldColumns(p int) int {
-	switch {
-	case p <= 64:
-		return 1
-	case p <= 200:
-		return 2
-	case p <= 600:
-		return 12
-	}
-	return 24
 }
 
 // Covariance returns Σ. It is valid between sweeps.
@@ -102,76 +88,47 @@ func (m *Matrix) Rebuild() error {
 }
 
 // EndSweep brings Σ up to date after all columns have been redrawn.
-func (m *Matrix) EndSweep() error {
+func (m *Matrix) EndSweep(ctx context.Context) error {
 	m.sweeps++
 	// The first sweeps may change the scale of K by orders of magnitude.
 	if m.sweeps <= 2 || m.sweeps%rebuildEvery == 0 {
 		return m.Rebuild()
 	}
-	m.flush()
+	m.flush(ctx)
 	return nil
-}
-
-func (m *Matrix) row(k int) []float64 { return m.rows[k*m.stride : (k+1)*m.stride] }
-
-func (m *Matrix) flush() {
-	if m.held == 0 {
-		return
-	}
-	for k := range m.held {
-		kernel.Combine(m.signed[k*m.stride:(k+1)*m.stride], sign(k), m.row(k), nil, nil, 0)
-	}
-	if m.p <= 200 {
-		kernel.AddTMul(m.p, m.stride, m.held, m.signed, m.stride, m.rows, m.stride, m.sigma, m.stride)
-	} else {
-		linalg.AddTMulUpper(m.p, m.held, m.signed, m.stride, m.rows, m.stride, m.sigma, m.stride)
-		linalg.Mirror(m.sigma, m.p, m.stride)
-	}
-	m.held = 0
-}
-
-func sign(k int) float64 { return float64(k&1*2 - 1) }
-
-// pivot writes Σ_j· / √Σ_jj into the first free row, and returns it.
-func (m *Matrix) pivot(j int) (row []float64, ok bool) {
-	variance := m.sigma[j*m.stride+j]
-	coef := m.coef[:m.held]
-	for k := range coef {
-		x := m.rows[k*m.stride+j]
-		coef[k] = sign(k) * x
-		variance += coef[k] * x
-	}
-	if !(variance > 0) {
-		return nil, false
-	}
-	scale := 1 / math.Sqrt(variance)
-	for k := range coef {
-		coef[k] *= scale
-	}
-	row = m.row(m.held)
-	kernel.Combine(row, scale, m.sigma[j*m.stride:(j+1)*m.stride], coef, m.rows, m.stride)
-	return row, true
 }
 
 // commit stores the new column j. The first free row must be the pivot, and the
 // next one M_·N b / √g.
-func (m *Matrix) commit(j int, neighbors []int, b []float64, g, quadratic float64) {
+func (m *Matrix) commit(ctx context.Context, j int, neighbors []int, b []float64, g, quadratic float64) {
 	root := m.rows[m.held*m.stride+j]
 	m.logDet += math.Log(g * root * root) // |K| = |K without j| / Σ_jj
 	m.rows[(m.held+1)*m.stride+j] = -1 / math.Sqrt(g)
 	row := m.k[j*m.p : (j+1)*m.p]
-	for i, x := range row {
-		if math.Float64bits(x) != 0 {
-			row[i], m.k[i*m.p+j] = 0, 0
-		}
+	for i := nextSet(row, 0); i < len(row); i = nextSet(row, i+1) {
+		row[i], m.k[i*m.p+j] = 0, 0
 	}
 	for a, i := range neighbors {
 		row[i], m.k[i*m.p+j] = b[a], b[a]
 	}
 	row[j] = g + quadratic
 	if m.held += 2; m.held >= m.hold {
-		m.flush()
+		m.flush(ctx)
 	}
+}
+
+// nextSet returns the first index from i on at which x has any bit set, or its length.
+func nextSet(x []float64, i int) int {
+	bits := math.Float64bits
+	for ; i+4 <= len(x); i += 4 {
+		if y := x[i : i+4]; bits(y[0])|bits(y[1])|bits(y[2])|bits(y[3]) != 0 {
+			break
+		}
+	}
+	for i < len(x) && bits(x[i]) == 0 {
+		i++
+	}
+	return i
 }
 
 // Gather writes the upper triangle of Σ on the given nodes into dst, whose rows
@@ -210,8 +167,8 @@ func Grow(space []float64, n int) []float64 {
 
 // Redraw draws column j from its full conditional under W_g(df, D). scale is row
 // j of D, or nil for the identity.
-func (m *Matrix) Redraw(rng *rand.Rand, g *bitgraph.Graph, j int, df float64, scale []float64) error {
-	pivot, ok := m.pivot(j)
+func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, j int, df float64, scale []float64) error {
+	pivot, ok := m.pivot(j, m.stored(j), 0)
 	// With j first, the rest of the Cholesky factor of Σ is that of M_NN.
 	nodes := g.Neighbors(append(m.neighbors[:0], j), j)
 	neighbors, stride := nodes[1:], linalg.Pad(len(nodes))
@@ -252,7 +209,7 @@ func (m *Matrix) Redraw(rng *rand.Rand, g *bitgraph.Graph, j int, df float64, sc
 		coef[k] = sign(k) * sum * root
 	}
 	kernel.Combine(u, root, u, coef, m.rows, m.stride)
-	m.commit(j, neighbors, b, gamma, quadratic)
+	m.commit(ctx, j, neighbors, b, gamma, quadratic)
 	return nil
 }
 
@@ -263,7 +220,7 @@ func (m *Matrix) Sweep(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, d
 	if err := m.Columns(ctx, rng, g, df, scale); err != nil {
 		return err
 	}
-	return m.EndSweep()
+	return m.EndSweep(ctx)
 }
 
 // Columns is Sweep without EndSweep, for callers that will call Rebuild before they next need Σ.
@@ -276,7 +233,7 @@ func (m *Matrix) Columns(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph,
 		if scale != nil {
 			row = scale[j*m.p : (j+1)*m.p]
 		}
-		if err := m.Redraw(rng, g, j, df, row); err != nil {
+		if err := m.Redraw(ctx, rng, g, j, df, row); err != nil {
 			return err
 		}
 	}
@@ -285,11 +242,11 @@ func (m *Matrix) Columns(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph,
 
 // Save writes what K alone does not determine, rounding errors included. Call it between sweeps.
 func (m *Matrix) Save(w *wire.Writer) {
-	w.Grow(8*len(m.sigma) + 64*m.p)
+	w.Grow(4*len(m.sigma) + 64*m.p)
 	w.Int(m.sweeps)
 	w.Float(m.logDet)
 	for i := range m.p {
-		w.Floats(m.sigma[i*m.stride:][:m.p])
+		w.Floats(m.stored(i)[i:m.p])
 	}
 }
 
@@ -297,6 +254,7 @@ func (m *Matrix) Save(w *wire.Writer) {
 func (m *Matrix) Load(r *wire.Reader) {
 	m.sweeps, m.logDet, m.held = r.Int(), r.Float(), 0
 	for i := range m.p {
-		r.Floats(m.sigma[i*m.stride:][:m.p])
+		r.Floats(m.stored(i)[i:m.p])
 	}
+	linalg.Mirror(m.sigma, m.p, m.stride)
 }

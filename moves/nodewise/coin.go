@@ -31,13 +31,10 @@ func (s *sampler) tossAll(ctx context.Context, rng *rand.Rand, j int) error {
 			// The mean outcome given that the bounds settle it.
 			low := high * s.bound[degree] / s.bound[common]
 			estimate[i] = low / (low + 1 - high)
-			for _, b := range s.blocks {
-				if !now {
-					break
-				}
+			if now {
 				var drew bool
 				var err error
-				if now, drew, err = s.toss(ctx, rng, b, i, j, common, degree); err != nil {
+				if now, drew, err = s.tossBlocks(ctx, rng, i, j, common, degree); err != nil {
 					return err
 				} else if drew && now {
 					estimate[i] = 1
@@ -53,6 +50,17 @@ func (s *sampler) tossAll(ctx context.Context, rng *rand.Rand, j int) error {
 		}
 	}
 	return nil
+}
+
+// tossBlocks tosses for each block until one fails, and says whether any had to draw.
+func (s *sampler) tossBlocks(ctx context.Context, rng *rand.Rand, i, j, common, degree int) (heads, drew bool, err error) {
+	for _, b := range s.blocks {
+		heads, drawn, err := s.toss(ctx, rng, b, i, j, common, degree)
+		if drew = drew || drawn; !heads || err != nil {
+			return false, drew, err
+		}
+	}
+	return true, drew, nil
 }
 
 // toss comes up heads with probability ρ/f(d₀). By the formula of pairing, that is the

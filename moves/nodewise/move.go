@@ -19,7 +19,10 @@ type move struct {
 	// written holds the version in which the move left each precision node. While
 	// that lasts, the sampler's inverse of it is current.
 	written []uint64
+	warmup  bool
 }
+
+func (m *move) Adapt(on bool) { m.warmup = on }
 
 func (m *move) Info() engine.MoveInfo {
 	info := engine.MoveInfo{Method: "ratio " + m.sampler.method, Approximation: approximation(m.sampler.method)}
@@ -40,7 +43,14 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 		s.blocks[i].setPosterior(k.Posterior())
 		k.Value().Edit()
 	}
-	if err := s.sweep(ctx, rng.Rand, (*bitgraph.Graph)(m.graph.Graph()), m.graph.Prior()); err != nil {
+	start := (*bitgraph.Graph)(m.graph.Graph())
+	if m.warmup && s.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
+		var err error
+		if start, err = s.guess(ctx, rng.Rand, m.graph.Prior()); err != nil {
+			return err
+		}
+	}
+	if err := s.sweep(ctx, rng.Rand, start, m.graph.Prior()); err != nil {
 		return err
 	}
 	m.graph.SetGraph((*graph.Graph)(s.graph))
@@ -60,7 +70,7 @@ func (m *move) offer(i int) {
 func (m *move) Counts() map[string]int64 {
 	s := m.sampler
 	p := int64(s.p)
-	counts := map[string]int64{"pairs": int64(s.sweeps) * p * (p - 1), "flips": int64(s.flips)}
+	counts := map[string]int64{"pairs": int64(s.sweeps) * p * (p - 1), "flips": int64(s.flips), "swaps": int64(s.swaps)}
 	if s.method != ratioClosedForm {
 		counts[s.method+"_ratios"] = int64(s.ratios)
 	}

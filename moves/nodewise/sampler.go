@@ -66,10 +66,12 @@ type sampler struct {
 	miss, mean   []float64 // see scan
 	neighbors    []int     // at the start of the visit
 	ones         []float64
+	gain         []float64 // see swap
+	rivals       []int
 
 	pairing pairing // for the method "exact"
 
-	sweeps, flips, ratios int
+	sweeps, flips, swaps, ratios int
 }
 
 func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
@@ -83,6 +85,7 @@ func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
 	s.bound, s.unit, s.upper, s.lower = ones(), ones(), ones(), ones()
 	s.priorAgainst, s.against, s.miss, s.mean = ones(), ones(), ones(), ones()
 	s.common, s.neighbors, s.ones = make([]int32, p), make([]int, 0, p), ones()
+	s.gain, s.rivals = ones(), make([]int, 0, p)
 	for _, b := range blocks {
 		for i := range p {
 			s.bound[i] *= math.Sqrt(2*math.Pi) * ratioBound(b.priorDF, float64(i))
@@ -131,11 +134,11 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 	}
 	s.sweeps++
 	for _, b := range s.blocks {
-		if err := b.matrix.EndSweep(); err != nil {
+		if err := b.matrix.EndSweep(ctx); err != nil {
 			return err
 		}
 		if b.shadow != nil {
-			if err := b.shadow.matrix.EndSweep(); err != nil {
+			if err := b.shadow.matrix.EndSweep(ctx); err != nil {
 				return err
 			}
 		}
@@ -172,13 +175,16 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 	default:
 		err = s.exchangeAll(ctx, rng, j)
 	}
+	for n := 0; n < swapsPerVisit && s.diagonal && err == nil; n++ {
+		err = s.swap(ctx, rng, j)
+	}
 	if err != nil {
 		return err
 	}
 	for _, b := range s.blocks {
-		b.column.Draw(rng, b.df)
+		b.column.Draw(ctx, rng, b.df)
 		if b.shadow != nil {
-			if err := b.shadow.matrix.Redraw(rng, s.graph, j, b.priorDF, nil); err != nil {
+			if err := b.shadow.matrix.Redraw(ctx, rng, s.graph, j, b.priorDF, nil); err != nil {
 				return err
 			}
 		}
@@ -218,6 +224,7 @@ func (s *sampler) smallerDegree(i, j int, present bool) int {
 func (s *sampler) flip(i, j int, present bool) error {
 	s.flips++
 	s.graph.Set(i, j, present)
+	s.lower[i], s.lower[j] = s.bound[s.graph.Degree(i)], s.bound[s.graph.Degree(j)]
 	for _, b := range s.blocks {
 		if !present {
 			b.column.Remove(i)
@@ -231,6 +238,7 @@ func (s *sampler) flip(i, j int, present bool) error {
 func (s *sampler) save(w *wire.Writer) {
 	w.Int(s.sweeps)
 	w.Int(s.flips)
+	w.Int(s.swaps)
 	w.Int(s.ratios)
 	s.graph.Save(w)
 	for _, b := range s.blocks {
@@ -242,7 +250,7 @@ func (s *sampler) save(w *wire.Writer) {
 }
 
 func (s *sampler) load(r *wire.Reader) {
-	s.sweeps, s.flips, s.ratios = r.Int(), r.Int(), r.Int()
+	s.sweeps, s.flips, s.swaps, s.ratios = r.Int(), r.Int(), r.Int(), r.Int()
 	s.graph.Load(r)
 	for _, b := range s.blocks {
 		b.matrix.Load(r)

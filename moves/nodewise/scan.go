@@ -101,19 +101,27 @@ func (s *sampler) decide(rng *rand.Rand, i, j int, present bool) (bool, error) {
 		s.mean[i] = low / (low + 1 - high)
 		return u < low, nil
 	}
-	s.ratios++
-	weight := upper
-	for _, b := range s.blocks {
-		share, err := b.shadow.share(s.graph, i, j)
-		if err != nil {
-			return false, err
-		}
-		weight *= share
+	weight, err := s.shadowWeight(i, j, upper)
+	if err != nil {
+		return false, err
 	}
 	weight = min(max(weight, lower), upper)
 	probability := weight / (weight + against)
 	s.mean[i] = (probability - low) / (high - low)
 	return u < probability, nil
+}
+
+// shadowWeight estimates the weight of a pair from the shadows, given its upper bound.
+func (s *sampler) shadowWeight(i, j int, weight float64) (float64, error) {
+	s.ratios++
+	for _, b := range s.blocks {
+		share, err := b.shadow.share(s.graph, i, j)
+		if err != nil {
+			return 0, err
+		}
+		weight *= share
+	}
+	return weight, nil
 }
 
 // apply flips an edge and updates the bounds that depend on it.
@@ -125,7 +133,6 @@ func (s *sampler) apply(i, j int, present bool) error {
 	if present {
 		s.countCommon(i, 1)
 	}
-	s.lower[i], s.lower[j] = s.bound[s.graph.Degree(i)], s.bound[s.graph.Degree(j)]
 	return err
 }
 

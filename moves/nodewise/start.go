@@ -1,0 +1,83 @@
+package nodewise
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/wishbone/wishbone/internal/bitgraph"
+	"github.com/wishbone/wishbone/internal/kernel"
+	"github.com/wishbone/wishbone/nodes/graph"
+)
+
+const (
+	// guessFrom is the number of variables from which a warm-up starts with a guess.
+	guessFrom = 200
+	// guessedDegree limits the neighbours that one regression picks.
+	guessedDegree = 40
+)
+
+// guess returns a graph near the posterior, and fits the matrices to it. Each variable is regressed
+// on the others, and a pair is joined if both pick the other. Noise in the regressions, and a share of
+// the one-sided picks that differs between chains, keep the starts apart.
+func (s *sampler) guess(ctx context.Context, rng *rand.Rand, prior graph.Prior) (*bitgraph.Graph, error) {
+	g, picked, oneSided := bitgraph.New(s.p), bitgraph.New(s.p), rng.Float64()
+	basis := make([]float64, guessedDegree*s.p)
+	for j := range s.p {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		s.setPrior(j, prior)
+		for _, i := range s.regress(rng, s.blocks[0], j, basis) {
+			g.Set(i, j, picked.Has(i, j) || rng.Float64() < oneSided)
+			picked.Set(i, j, true)
+		}
+		for i, against := range s.priorAgainst[:j] {
+			if against == 0 {
+				g.Set(i, j, true)
+			}
+		}
+	}
+	for _, b := range s.blocks {
+		for range 2 {
+			if err := b.matrix.Sweep(ctx, rng, g, b.df, b.scale); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return g, nil
+}
+
+// regress picks predictors of j by forward selection, for as long as the next one
+// passes a draw at its approximate posterior odds.
+func (s *sampler) regress(rng *rand.Rand, b *block, j int, basis []float64) (picks []int) {
+	p := s.p
+	variance, covariance, coef := s.mean[:p], s.gain[:p], s.miss[:guessedDegree]
+	copy(covariance, b.scale[j*p:])
+	for i := range p {
+		variance[i] = b.scale[i*p+i]
+	}
+	for d := range min(guessedDegree, int(b.df/4)) {
+		best, explained := -1, 0.0
+		for i, c := range covariance {
+			if c*c > explained*variance[i] && i != j && variance[i] > 1e-9*b.scale[i*p+i] && !math.IsInf(s.priorAgainst[i], 1) {
+				best, explained = i, c*c/variance[i]
+			}
+		}
+		if best < 0 {
+			break
+		}
+		against := s.priorAgainst[best] / (s.unit[best] * s.unit[j]) * math.Sqrt(b.df) * math.Pow(1-explained/variance[j], b.df/2)
+		if !(rng.Float64()*(1+against) < 1) {
+			break
+		}
+		scale, row := 1/math.Sqrt(variance[best]), basis[d*p:(d+1)*p]
+		for k := range d {
+			coef[k] = -scale * basis[k*p+best]
+		}
+		kernel.Combine(row, scale, b.scale[best*p:], coef[:d], basis, p)
+		kernel.Deflate(variance, covariance, row, -1, -row[j])
+		picks = append(picks, best)
+	}
+	return picks
+}

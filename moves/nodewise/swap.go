@@ -1,0 +1,101 @@
+package nodewise
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+const (
+	// swapsPerVisit is how many neighbours a visit tries to replace.
+	swapsPerVisit = 2
+	// A rival's gain is at least leastGain, and within rivalRange of the best.
+	// Weaker edges come and go quickly without help.
+	leastGain, rivalRange = 3, 10
+)
+
+// swap tries to replace a random neighbour of j. Of two variables that are nearly
+// copies, j needs one, and single flips change which only through the improbable
+// graphs with both or neither.
+//
+// With the neighbour i taken out, the gain of a node is the exponent r²/2cs in its odds. The rivals,
+// of which i must be one, depend only on that reduced graph. One is drawn in proportion to
+// its odds under ρ = f(d₀), and stands with probability ρ/f(d₀). So the flow from i to k is
+// proportional to the product of their true odds, which is detailed balance.
+func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
+	neighbors := s.blocks[0].column.Neighbors()
+	if len(neighbors) == 0 {
+		return nil
+	}
+	i := neighbors[rng.IntN(len(neighbors))]
+	if s.priorAgainst[i] == 0 { // a required edge
+		return nil
+	}
+	best := s.findRivals(i, j)
+	if len(s.rivals) < 2 || !slices.Contains(s.rivals, i) {
+		return nil
+	}
+	s.graph.Set(i, j, false)
+	defer func() { s.graph.Set(i, j, slices.Contains(s.blocks[0].column.Neighbors(), i)) }()
+	chosen, total := i, 0.0
+	for _, k := range s.rivals {
+		odds := s.bound[s.graph.Common(k, j)] / s.priorAgainst[k] * math.Exp(s.gain[k]-best)
+		for _, b := range s.blocks {
+			odds /= math.Sqrt(b.column.C * b.column.OmittedS[k])
+		}
+		if total += odds; rng.Float64()*total < odds {
+			chosen = k
+		}
+	}
+	if chosen == i {
+		return nil
+	}
+	if stands, err := s.birthStands(ctx, rng, chosen, j); !stands || err != nil {
+		return err
+	}
+	s.swaps++
+	if err := s.flip(i, j, false); err != nil {
+		return err
+	}
+	return s.flip(chosen, j, true)
+}
+
+// findRivals lists the nodes that could take the place of j's neighbour i, and returns their best gain.
+func (s *sampler) findRivals(i, j int) (best float64) {
+	gain := s.gain[:s.p]
+	clear(gain)
+	for _, b := range s.blocks {
+		b.column.Omit(i)
+		variance, half := b.column.OmittedS[:s.p], 0.5/b.column.C
+		for k, r := range b.column.OmittedR[:s.p] {
+			gain[k] += half * r * r / variance[k]
+		}
+	}
+	s.rivals = s.rivals[:0]
+	for k, x := range gain {
+		if x >= leastGain && k != j && (k == i || !s.graph.Has(k, j)) && !math.IsInf(s.priorAgainst[k], 1) {
+			s.rivals, best = append(s.rivals, k), max(best, x)
+		}
+	}
+	s.rivals = slices.DeleteFunc(s.rivals, func(k int) bool { return gain[k] < best-rivalRange })
+	return best
+}
+
+// birthStands is true with probability ρ/f(d₀), for the absent pair (i, j).
+func (s *sampler) birthStands(ctx context.Context, rng *rand.Rand, i, j int) (stands bool, err error) {
+	common, degree := s.graph.Common(i, j), s.smallerDegree(i, j, false)
+	switch {
+	case common == degree || s.method == ratioClosedForm:
+		return true, nil
+	case s.method == ratioExact:
+		stands, _, err = s.tossBlocks(ctx, rng, i, j, common, degree)
+		return stands, err
+	}
+	u := rng.Float64() * s.bound[common]
+	if u < s.bound[degree] {
+		return true, nil
+	}
+	weight, err := s.shadowWeight(i, j, s.bound[common])
+	return u < weight, err
+}
