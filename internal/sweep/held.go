@@ -15,7 +15,9 @@ const (
 	tile = 48
 	// Up to tiledFrom variables Σ stays in the L2 cache, and both triangles are updated.
 	tiledFrom = 200
-	maxHeld   = 64
+	// Up to spreadFrom, an update is over before another core has woken.
+	spreadFrom = 600
+	maxHeld    = 64
 )
 
 // heldRows weighs the cost of reading through held updates against that of
@@ -26,7 +28,7 @@ func heldRows(p int) int {
 		return 2
 	case p <= tiledFrom:
 		return 4
-	case p <= 600:
+	case p <= spreadFrom:
 		return 32
 	}
 	return maxHeld
@@ -54,7 +56,14 @@ func (m *Matrix) flush(ctx context.Context) {
 				copy(m.packed[j*m.held+k*tile:][:tile], row[j:])
 			}
 		}
-		engine.Spread(ctx, (m.p+tile-1)/tile, m.flushBand)
+		bands := (m.p + tile - 1) / tile
+		if m.p > spreadFrom {
+			engine.Spread(ctx, bands, m.flushBand)
+			break
+		}
+		for band := range bands {
+			m.flushBand(band)
+		}
 	}
 	m.held = 0
 }

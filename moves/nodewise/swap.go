@@ -29,7 +29,12 @@ func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
 		return nil
 	}
 	i := neighbors[rng.IntN(len(neighbors))]
-	if s.priorAgainst[i] == 0 { // a required edge
+	own := 0.0
+	for _, b := range s.blocks {
+		variance, r := b.column.Without(i)
+		own += r * r / (2 * b.column.C * variance)
+	}
+	if own < leastGain || s.priorAgainst[i] == 0 { // too weak, or required
 		return nil
 	}
 	best := s.findRivals(i, j)
@@ -74,7 +79,7 @@ func (s *sampler) findRivals(i, j int) (best float64) {
 	}
 	s.rivals = s.rivals[:0]
 	for k, x := range gain {
-		if x >= leastGain && k != j && (k == i || !s.graph.Has(k, j)) && !math.IsInf(s.priorAgainst[k], 1) {
+		if x >= leastGain && k != j && (k == i || !s.graph.Has(j, k)) && !math.IsInf(s.priorAgainst[k], 1) {
 			s.rivals, best = append(s.rivals, k), max(best, x)
 		}
 	}
