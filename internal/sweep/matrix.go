@@ -61,7 +61,7 @@ func New(k []float64, p int) *Matrix {
 		p: p, stride: stride, k: k, hold: hold,
 		sigma:  make([]float64, p*stride),
 		rows:   make([]float64, max((hold+p+2)*stride, linalg.InverseWork(p))),
-		packed: make([]float64, hold*(stride+tile)), coef: make([]float64, hold+p+2),
+		packed: make([]float64, max(hold, 4)*(stride+tile)), coef: make([]float64, hold+p+2),
 		neighbors: make([]int, 0, p+1), beta: make([]float64, p+1),
 	}
 	m.view.SetRawSymmetric(blas64.Symmetric{N: p, Stride: stride, Uplo: blas.Upper, Data: m.sigma})

@@ -70,7 +70,7 @@ func (m *move) offer(i int) {
 func (m *move) Counts() map[string]int64 {
 	s := m.sampler
 	p := int64(s.p)
-	counts := map[string]int64{"pairs": int64(s.sweeps) * p * (p - 1), "flips": int64(s.flips), "swaps": int64(s.swaps)}
+	counts := map[string]int64{"pairs": int64(s.sweeps) * p * (p - 1), "flips": int64(s.flips), "swaps": int64(s.swaps), "transfers": int64(s.transfers)}
 	if s.method != ratioClosedForm {
 		counts[s.method+"_ratios"] = int64(s.ratios)
 	}

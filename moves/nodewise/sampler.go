@@ -21,6 +21,7 @@ import (
 type block struct {
 	matrix *sweep.Matrix
 	column *sweep.Column
+	pair   *sweep.Pair
 	shadow *shadow // for that method only
 
 	priorDF, df       float64
@@ -31,6 +32,7 @@ func newBlock(k []float64, df float64, scale *mat.SymDense) *block {
 	p := scale.SymmetricDim()
 	b := &block{matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data}
 	b.column = sweep.NewColumn(b.matrix)
+	b.pair = sweep.NewPair(b.column)
 	return b
 }
 
@@ -69,9 +71,10 @@ type sampler struct {
 	gain         []float64 // see swap
 	rivals       []int
 
-	pairing pairing // for the method "exact"
+	rewiring rewiring
+	pairing  pairing // for the method "exact"
 
-	sweeps, flips, swaps, ratios int
+	sweeps, flips, swaps, transfers, ratios int
 }
 
 func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
@@ -85,7 +88,8 @@ func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
 	s.bound, s.unit, s.upper, s.lower = ones(), ones(), ones(), ones()
 	s.priorAgainst, s.against, s.miss, s.mean = ones(), ones(), ones(), ones()
 	s.common, s.neighbors, s.ones = make([]int32, p), make([]int, 0, p), ones()
-	s.gain, s.rivals = ones(), make([]int, 0, p)
+	list := func() []int { return make([]int, 0, p) }
+	s.gain, s.rivals, s.rewiring = ones(), list(), rewiring{nodes: list(), sides: [2][]int{list(), list()}}
 	for _, b := range blocks {
 		for i := range p {
 			s.bound[i] *= math.Sqrt(2*math.Pi) * ratioBound(b.priorDF, float64(i))
@@ -123,6 +127,10 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 	for i := range s.p {
 		s.lower[i] = s.bound[s.graph.Degree(i)]
 	}
+	rewires := 0
+	if first := s.blocks[0]; s.diagonal && first.df-first.priorDF >= leastRows {
+		rewires = rewiresPerVisit
+	}
 	for j := range s.p {
 		if j%8 == 7 && ctx.Err() != nil {
 			return ctx.Err()
@@ -130,6 +138,11 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 		s.setPrior(j, prior)
 		if err := s.visit(ctx, rng, j); err != nil {
 			return err
+		}
+		for n := 0; n < rewires; n++ {
+			if err := s.rewire(ctx, rng, j, prior); err != nil {
+				return err
+			}
 		}
 	}
 	s.sweeps++
@@ -239,6 +252,7 @@ func (s *sampler) save(w *wire.Writer) {
 	w.Int(s.sweeps)
 	w.Int(s.flips)
 	w.Int(s.swaps)
+	w.Int(s.transfers)
 	w.Int(s.ratios)
 	s.graph.Save(w)
 	for _, b := range s.blocks {
@@ -250,7 +264,7 @@ func (s *sampler) save(w *wire.Writer) {
 }
 
 func (s *sampler) load(r *wire.Reader) {
-	s.sweeps, s.flips, s.swaps, s.ratios = r.Int(), r.Int(), r.Int(), r.Int()
+	s.sweeps, s.flips, s.swaps, s.transfers, s.ratios = r.Int(), r.Int(), r.Int(), r.Int(), r.Int()
 	s.graph.Load(r)
 	for _, b := range s.blocks {
 		b.matrix.Load(r)

@@ -1,0 +1,183 @@
+package nodewise
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/wishbone/wishbone/internal/bitgraph"
+	"github.com/wishbone/wishbone/nodes/graph"
+)
+
+// Rewiring is dear, and pays only where graphs are far apart: with many rows, and
+// between variables whose squared correlation is at least leastLikeness.
+const (
+	rewiresPerVisit = 3
+	leastRows       = 100
+	leastLikeness   = 0.3
+)
+
+// rewiring is the state of a call of rewire.
+type rewiring struct {
+	ends [2]int
+	// nodes are the neighbours of just one end, up to single, and then those of both.
+	nodes  []int
+	single int
+	// sides holds the places in nodes of each end's own neighbours.
+	sides [2][]int
+	stale bool // the blocks' pairs must be opened
+	// widest bounds the ratio of the weights of two births.
+	widest float64
+	prior  graph.Prior
+}
+
+// A transfer takes the neighbour at a place in rewiring.nodes from one end, and gives it to the other.
+type transfer struct{ place, from int }
+
+// rewire lets a and a random neighbour hand neighbours to each other, singly and in trades
+// of one for one. In a cluster of correlated variables each needs a certain total of ties, so
+// graphs that differ in this way are far apart for any move that redraws one column.
+//
+// Both columns are integrated out. Each change is a Metropolis step under ρ = f(d₀), whose
+// births then have to stand as in swap. The choice of the neighbour puts 1/degree(a) in the target.
+func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph.Prior) error {
+	r := &s.rewiring
+	if r.nodes = s.graph.Neighbors(r.nodes[:0], a); len(r.nodes) == 0 {
+		return nil
+	}
+	b, scale := r.nodes[rng.IntN(len(r.nodes))], s.blocks[0].scale
+	if ab := scale[a*s.p+b]; ab*ab < leastLikeness*scale[a*s.p+a]*scale[b*s.p+b] {
+		return nil
+	}
+	r.begin(s.graph, a, b)
+	r.prior, r.widest = prior, s.bound[0]/s.bound[len(r.nodes)+1]
+	for place, node := range r.nodes[:r.single] {
+		t, degree := transfer{place, 0}, float64(s.graph.Degree(a))
+		choice := degree / (degree - 1)
+		if !s.graph.Has(a, node) {
+			t.from, choice = 1, degree/(degree+1)
+		}
+		if err := s.propose(ctx, rng, choice, t); err != nil {
+			return err
+		}
+	}
+	for range len(r.sides[0]) * len(r.sides[1]) {
+		x, y := r.sides[0][rng.IntN(len(r.sides[0]))], r.sides[1][rng.IntN(len(r.sides[1]))]
+		if err := s.propose(ctx, rng, 1, transfer{y, 1}, transfer{x, 0}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *rewiring) begin(g *bitgraph.Graph, a, b int) {
+	r.ends, r.nodes, r.stale = [2]int{a, b}, r.nodes[:0], true
+	first, second := g.Row(a), g.Row(b)
+	for w := range first {
+		r.nodes = bitgraph.AppendBits(r.nodes, w, first[w]^second[w])
+	}
+	r.nodes = slices.DeleteFunc(r.nodes, func(i int) bool { return i == a || i == b })
+	r.single = len(r.nodes)
+	for w := range first {
+		r.nodes = bitgraph.AppendBits(r.nodes, w, first[w]&second[w])
+	}
+	r.sort(g)
+}
+
+func (r *rewiring) sort(g *bitgraph.Graph) {
+	for e, end := range r.ends {
+		r.sides[e] = r.sides[e][:0]
+		for place, node := range r.nodes[:r.single] {
+			if g.Has(end, node) {
+				r.sides[e] = append(r.sides[e], place)
+			}
+		}
+	}
+}
+
+// propose makes one Metropolis step, whose ratio has the given factor. A transfer to the first end comes first.
+func (s *sampler) propose(ctx context.Context, rng *rand.Rand, factor float64, transfers ...transfer) error {
+	r := &s.rewiring
+	det, gain := 1.0, rng.ExpFloat64()
+	for _, b := range s.blocks {
+		if r.stale {
+			if err := b.pair.Open(s.graph, r.ends[0], r.ends[1], r.nodes, b.scale); err != nil {
+				return err
+			}
+		}
+		var d, g float64
+		if t := transfers[0]; len(transfers) == 1 {
+			d, g = b.pair.Transfer(t.place, t.from)
+		} else {
+			d, g = b.pair.Trade(transfers[1].place, t.place)
+		}
+		det, gain = det*d, gain+g
+	}
+	r.stale = false
+	for _, t := range transfers {
+		if r.prior.Pairs != nil {
+			from, to := r.prior.At(r.ends[t.from], r.nodes[t.place]), r.prior.At(r.ends[1-t.from], r.nodes[t.place])
+			factor *= to / (1 - to) * (1 - from) / from
+		}
+		factor *= s.unit[r.ends[t.from]] / s.unit[r.ends[1-t.from]]
+	}
+	// The step is taken if factor·exp(gain)/√det, times the ratio of weights, is above 1. Most
+	// fail by far, as a bound on the logarithm shows.
+	most := factor * r.widest * r.widest
+	if _, exponent := math.Frexp(most * most / det); !(2*gain > -math.Ln2*float64(exponent)) {
+		return nil
+	}
+	return s.decideTransfers(ctx, rng, factor*math.Exp(gain)/math.Sqrt(det), transfers)
+}
+
+// decideTransfers carries the transfers out if odds, times the ratio of weights, is above 1, and their births stand.
+func (s *sampler) decideTransfers(ctx context.Context, rng *rand.Rand, odds float64, transfers []transfer) (err error) {
+	r, g := &s.rewiring, s.graph
+	// Both graphs are weighed as births from the one that they share, the first end's first.
+	for _, t := range transfers {
+		g.Set(r.ends[t.from], r.nodes[t.place], false)
+		odds /= s.bound[g.Common(r.ends[t.from], r.nodes[t.place])]
+	}
+	for _, t := range transfers {
+		odds *= s.bound[g.Common(r.ends[1-t.from], r.nodes[t.place])]
+		g.Set(r.ends[1-t.from], r.nodes[t.place], true)
+	}
+	// The births are tested last to first, each on the graph that it was weighed on.
+	stands := odds > 1
+	for _, t := range slices.Backward(transfers) {
+		g.Set(r.ends[1-t.from], r.nodes[t.place], false)
+		if stands {
+			stands, err = s.birthStands(ctx, rng, r.nodes[t.place], r.ends[1-t.from])
+		}
+	}
+	for _, t := range transfers {
+		g.Set(r.ends[t.from], r.nodes[t.place], !stands)
+		g.Set(r.ends[1-t.from], r.nodes[t.place], stands)
+	}
+	if !stands {
+		return err
+	}
+	s.transfers += len(transfers)
+	r.sort(g)
+	r.stale = true
+	return s.redrawEnds(ctx, rng)
+}
+
+func (s *sampler) redrawEnds(ctx context.Context, rng *rand.Rand) error {
+	for _, b := range s.blocks {
+		if err := b.pair.Draw(ctx, rng, s.graph, b.df); err != nil {
+			return err
+		}
+		for _, end := range s.rewiring.ends {
+			s.lower[end] = s.bound[s.graph.Degree(end)]
+			if b.shadow == nil {
+				continue
+			}
+			if err := b.shadow.matrix.Redraw(ctx, rng, s.graph, end, b.priorDF, nil); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
