@@ -5,7 +5,7 @@
 //	go run ./bench [flags] [case...]
 //
 // With no case named it runs them all, which takes a long time; -h lists them. The network cases need R
-// with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, libopenblas0-pthread), and the hierarchical ones JAGS
+// with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, r-cran-huge, libopenblas0-pthread), and the hierarchical ones JAGS
 // and the posterior package (jags, r-cran-rjags, r-cran-posterior).
 //
 // To add a case, write its function in a new file and enter it in [benchmarks].
@@ -34,6 +34,10 @@ func benchmarks() []benchmark {
 		{"bfi25", "25 personality items, complete rows, beside BDgraph", bfi25().compare},
 		{"gene50", "50 genes of 60 people, beside BDgraph", genes(50, 8000, 10000, 1000).compare},
 		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
+		{"stocks", "452 stocks, beside bdgraph.mpl", stocks},
+		{"thousand", "1,000 simulated variables, beside OpenBLAS and bdgraph.mpl", thousand},
+		{"growth", "time and memory from 100 to 2,000 variables", growth},
+		{"cores", "a second chain on a second core, and a spare core", cores},
 		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
 		{"copula", "the copula on 25 items with gaps, beside BDgraph", copulaCase},
 		{"pumps", "ten pumps, beside JAGS", pumps().compare},

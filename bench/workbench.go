@@ -12,6 +12,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"github.com/wishbone/wishbone/internal/peak"
 )
 
 // A workbench is what all cases share: the options, the built engine, R and a scratch folder.
@@ -77,13 +80,15 @@ func processor() string {
 
 // An engineRun is a finished run of the engine.
 type engineRun struct {
-	dir     string  // the run folder
-	seconds float64 // user and system CPU time of the whole process
-	kernel  string
+	dir             string  // the run folder
+	seconds         float64 // user and system CPU time of the whole process
+	wall, megabytes float64
+	draws           int // of the first chain
+	kernel          string
 }
 
-// runEngine runs one chain of a spec on one thread. A fifth of the sweeps are warm-up.
-func (w *workbench) runEngine(ctx context.Context, spec string, seed, sweeps int) (engineRun, error) {
+// runEngine runs one chain of a spec on one thread, unless flags say otherwise. A fifth of the sweeps are warm-up.
+func (w *workbench) runEngine(ctx context.Context, spec string, seed, sweeps int, flags ...string) (engineRun, error) {
 	dir, err := os.MkdirTemp(w.temp, "run-")
 	if err != nil {
 		return engineRun{}, err
@@ -96,19 +101,31 @@ func (w *workbench) runEngine(ctx context.Context, spec string, seed, sweeps int
 	cmd := exec.CommandContext(ctx, w.engine, "run", specFile, "--out", runDir, "--seed", strconv.Itoa(seed),
 		"--chains", "1", "--threads", "1", "--warmup", strconv.Itoa(warmup), "--draws", strconv.Itoa(sweeps-warmup),
 		"--quiet")
-	if _, err := output(cmd); err != nil {
-		return engineRun{}, err
+	var stderr strings.Builder
+	cmd.Args, cmd.Stderr = append(cmd.Args, flags...), &stderr
+	run, start := engineRun{dir: runDir}, time.Now()
+	if err := cmd.Start(); err != nil {
+		return run, err
 	}
+	run.megabytes = peak.Megabytes(cmd.Process.Pid)
+	if err := cmd.Wait(); err != nil {
+		return run, fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
+	}
+	run.wall = time.Since(start).Seconds()
 	manifest, err := os.ReadFile(filepath.Join(runDir, "run.json"))
 	if err != nil {
 		return engineRun{}, err
 	}
-	var record struct{ Kernel string }
+	var record struct {
+		Kernel string
+		Draws  [1]int
+	}
 	if err := json.Unmarshal(manifest, &record); err != nil {
 		return engineRun{}, fmt.Errorf("run.json: %w", err)
 	}
-	cpu := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
-	return engineRun{dir: runDir, seconds: cpu.Seconds(), kernel: record.Kernel}, nil
+	run.seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	run.kernel, run.draws = record.Kernel, record.Draws[0]
+	return run, nil
 }
 
 // runR runs a script on one thread, and reads what it prints as CSV.

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/peak"
 )
 
 // Every spec in models/ is killed three times at random moments, and so are two more with
@@ -127,14 +129,16 @@ func TestUnwritableFolder(t *testing.T) {
 // The diagnostics stop growing at 131,072 draws, so both runs are longer than that.
 func TestMemoryIsFlat(t *testing.T) {
 	modeltest.Long(t)
-	peak := func(draws string) float64 {
+	measure := func(draws string) float64 {
 		p := start(t, "engine", "run", modeltest.Path("models/pumps.toml"), "--chains=2", "--draws", draws, "--out", filepath.Join(t.TempDir(), "out"))
-		p.ends(t, exitDone)
-		usage, _ := p.ProcessState.SysUsage().(*syscall.Rusage)
-		return float64(usage.Maxrss)
+		defer p.ends(t, exitDone)
+		return peak.Megabytes(p.Process.Pid)
 	}
-	short, long := peak("65000"), peak("650000")
-	if t.Logf("peak memory %g, then %g", short, long); long > 1.25*short {
+	if runtime.GOOS != "linux" {
+		t.Skip("needs /proc")
+	}
+	short, long := measure("65000"), measure("650000")
+	if t.Logf("peak memory %g, then %g", short, long); !(long < 1.25*short) {
 		t.Error("memory grows with the draws")
 	}
 }
