@@ -44,7 +44,7 @@ func (p *Pair) Open(g *bitgraph.Graph, a, b int, neighbors []int, scale []float6
 	p.cov = Grow(p.cov, n*width)
 	p.column.m.Gather(p.cov, width, p.nodes)
 	linalg.Mirror(p.cov, n, width)
-	if !p.pivot(p.cov, n, width, 0) || !p.pivot(p.cov, n, width, 1) {
+	if !(p.pivot(p.cov, n, width, 0) > 0 && p.pivot(p.cov, n, width, 1) > 0) {
 		return ErrSingular
 	}
 	last := 2 * len(neighbors)
@@ -60,7 +60,7 @@ func (p *Pair) Open(g *bitgraph.Graph, a, b int, neighbors []int, scale []float6
 		p.table[last*p.stride+s] = row[last]
 	}
 	for _, s := range p.edges(g) {
-		if !p.pivot(p.table, last+1, p.stride, s) {
+		if !(p.pivot(p.table, last+1, p.stride, s) > 0) {
 			return ErrSingular
 		}
 	}
@@ -86,13 +86,10 @@ func (p *Pair) edges(g *bitgraph.Graph) []int {
 	return p.slots
 }
 
-// pivot applies the sweep operator (Goodnight 1979) to a symmetric matrix.
-func (p *Pair) pivot(w []float64, n, stride, k int) bool {
+// pivot applies the sweep operator (Goodnight 1979) to a symmetric matrix, and returns the pivot.
+func (p *Pair) pivot(w []float64, n, stride, k int) float64 {
 	row := w[k*stride : (k+1)*stride]
 	h := row[k]
-	if !(h > 0) {
-		return false
-	}
 	p.line = Grow(p.line, 2*stride)
 	plain, scaled := p.line[:stride], p.line[stride:]
 	copy(plain, row)
@@ -103,31 +100,47 @@ func (p *Pair) pivot(w []float64, n, stride, k int) bool {
 		w[i*stride+k] = x
 	}
 	row[k] = -1 / h
-	return true
+	return h
 }
 
-// Transfer returns the factor exp(gain)/√det by which the weight changes if the end from, 0 or 1,
-// hands its neighbour number x to the other. For the slots T that change, det is that of
-// the table's part W_TT, and gain is wᵀW_TT⁻¹w/2 for their part w of its border.
-func (p *Pair) Transfer(x, from int) (det, gain float64) {
+// A Change of edges multiplies their weight by exp(Gain)/√Det. For the slots T that change, Det is
+// that of the table's part W_TT, and Gain is wᵀW_TT⁻¹w/2 for their part w of its border.
+type Change struct {
+	Det, Gain float64
+	// Loss is what the deaths alone would take from the exponent.
+	Loss float64
+}
+
+// Transfer is the change if the end from, 0 or 1, hands its neighbour number x to the other.
+func (p *Pair) Transfer(x, from int) Change {
 	s, t, last := 2*x+from, 2*x+1-from, 2*(len(p.nodes)-2)
 	lost, won := p.table[s*p.stride:], p.table[t*p.stride:]
-	det, gain = quadratic2(lost[s], lost[t], won[t], lost[last], won[last])
-	return -det, gain
+	det, gain := quadratic2(lost[s], lost[t], won[t], lost[last], won[last])
+	return Change{-det, gain, -lost[last] * lost[last] / (2 * lost[s])}
 }
 
 // Trade is Transfer of a's neighbour number x and of b's number y at once.
-func (p *Pair) Trade(x, y int) (det, gain float64) {
+func (p *Pair) Trade(x, y int) Change {
 	s, t, u, v, last := 2*x, 2*y+1, 2*x+1, 2*y, 2*(len(p.nodes)-2)
 	ws, wt, wu, wv := p.table[s*p.stride:], p.table[t*p.stride:], p.table[u*p.stride:], p.table[v*p.stride:]
-	det, gain = quadratic2(ws[s], ws[t], wt[t], ws[last], wt[last])
+	det, gain := quadratic2(ws[s], ws[t], wt[t], ws[last], wt[last])
 	// The slots u and v that are won, given that s and t are lost.
 	inverse := 1 / det
 	us, ut := (wt[t]*ws[u]-ws[t]*wt[u])*inverse, (ws[s]*wt[u]-ws[t]*ws[u])*inverse
 	vs, vt := (wt[t]*ws[v]-ws[t]*wt[v])*inverse, (ws[s]*wt[v]-ws[t]*ws[v])*inverse
 	rest, more := quadratic2(wu[u]-us*ws[u]-ut*wt[u], wu[v]-us*ws[v]-ut*wt[v], wv[v]-vs*ws[v]-vt*wt[v],
 		wu[last]-us*ws[last]-ut*wt[last], wv[last]-vs*ws[last]-vt*wt[last])
-	return det * rest, gain + more
+	return Change{det * rest, gain + more, -gain}
+}
+
+// Hand carries a transfer out in the table. A second pivot on a slot undoes the first, but
+// for signs that no Change depends on.
+func (p *Pair) Hand(x, from int) error {
+	size := 2*(len(p.nodes)-2) + 1
+	if p.pivot(p.table, size, p.stride, 2*x+from) < 0 && p.pivot(p.table, size, p.stride, 2*x+1-from) > 0 {
+		return nil
+	}
+	return ErrSingular
 }
 
 // quadratic2 returns |W| and wᵀW⁻¹w/2, for W = [[a, b], [b, c]] and w = (x, y).
@@ -137,6 +150,7 @@ func quadratic2(a, b, c, x, y float64) (det, half float64) {
 }
 
 // Draw redraws both columns under g, in which the ends have no neighbours but those given to Open.
+// It closes the pair.
 func (p *Pair) Draw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, df float64) error {
 	slots, count := p.edges(g), len(p.nodes)-2
 	n := len(slots)

@@ -64,7 +64,8 @@ data.y = { file = "y.csv" }`
 	for name, spec := range map[string]string{"plain": dataSpec(20000, rowsFile, "edge_prior = 0.02"), "uneven": scaled + second} {
 		want, err := enumerate.Run(t.Context(), modeltest.Compile(t, spec, files...))
 		modeltest.Must(t, err)
-		for ratio, accuracy := range map[string]float64{"exact": 1e-4, "shadow": 0.003} {
+		// A state rarer than 0.001 may never be visited, and the reported error cannot know of it.
+		for ratio, accuracy := range map[string]float64{"exact": 0.001, "shadow": 0.003} {
 			got := modeltest.Run(t, modeltest.Compile(t, spec+withRatio(ratio), files...))
 			if counts := got.Moves[0].Counts; counts["swaps"] < 500 || counts["transfers"] < 2000 {
 				t.Errorf("%s, %s: too few moves to test them: %v", name, ratio, counts)

@@ -1,12 +1,14 @@
 package nodewise
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/wishbone/wishbone/internal/bitgraph"
+	"github.com/wishbone/wishbone/internal/sweep"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
@@ -16,6 +18,9 @@ const (
 	rewiresPerVisit = 3
 	leastRows       = 100
 	leastLikeness   = 0.3
+	// leastLoss is the gain that an edge must have both before and after a transfer.
+	// Weaker ones would only be handed to and fro.
+	leastLoss = 6
 )
 
 // rewiring is the state of a call of rewire.
@@ -25,8 +30,8 @@ type rewiring struct {
 	nodes  []int
 	single int
 	// sides holds the places in nodes of each end's own neighbours.
-	sides [2][]int
-	stale bool // the blocks' pairs must be opened
+	sides   [2][]int
+	changed bool
 	// widest bounds the ratio of the weights of two births.
 	widest float64
 	prior  graph.Prior
@@ -50,7 +55,14 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 	if ab := scale[a*s.p+b]; ab*ab < leastLikeness*scale[a*s.p+a]*scale[b*s.p+b] {
 		return nil
 	}
-	r.begin(s.graph, a, b)
+	if r.begin(s.graph, a, b); r.single == 0 {
+		return nil
+	}
+	for _, block := range s.blocks {
+		if err := block.pair.Open(s.graph, a, b, r.nodes, block.scale); err != nil {
+			return err
+		}
+	}
 	r.prior, r.widest = prior, s.bound[0]/s.bound[len(r.nodes)+1]
 	for place, node := range r.nodes[:r.single] {
 		t, degree := transfer{place, 0}, float64(s.graph.Degree(a))
@@ -68,11 +80,14 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 			return err
 		}
 	}
-	return nil
+	if !r.changed {
+		return nil
+	}
+	return s.redrawEnds(ctx, rng)
 }
 
 func (r *rewiring) begin(g *bitgraph.Graph, a, b int) {
-	r.ends, r.nodes, r.stale = [2]int{a, b}, r.nodes[:0], true
+	r.ends, r.nodes, r.changed = [2]int{a, b}, r.nodes[:0], false
 	first, second := g.Row(a), g.Row(b)
 	for w := range first {
 		r.nodes = bitgraph.AppendBits(r.nodes, w, first[w]^second[w])
@@ -99,22 +114,20 @@ func (r *rewiring) sort(g *bitgraph.Graph) {
 // propose makes one Metropolis step, whose ratio has the given factor. A transfer to the first end comes first.
 func (s *sampler) propose(ctx context.Context, rng *rand.Rand, factor float64, transfers ...transfer) error {
 	r := &s.rewiring
-	det, gain := 1.0, rng.ExpFloat64()
+	det, gain, loss := 1.0, 0.0, 0.0
 	for _, b := range s.blocks {
-		if r.stale {
-			if err := b.pair.Open(s.graph, r.ends[0], r.ends[1], r.nodes, b.scale); err != nil {
-				return err
-			}
-		}
-		var d, g float64
+		var c sweep.Change
 		if t := transfers[0]; len(transfers) == 1 {
-			d, g = b.pair.Transfer(t.place, t.from)
+			c = b.pair.Transfer(t.place, t.from)
 		} else {
-			d, g = b.pair.Trade(transfers[1].place, t.place)
+			c = b.pair.Trade(transfers[1].place, t.place)
 		}
-		det, gain = det*d, gain+g
+		det, gain, loss = det*c.Det, gain+c.Gain, loss+c.Loss
 	}
-	r.stale = false
+	if min(loss, loss+gain) < leastLoss*float64(len(transfers)) {
+		return nil
+	}
+	gain += rng.ExpFloat64()
 	for _, t := range transfers {
 		if r.prior.Pairs != nil {
 			from, to := r.prior.At(r.ends[t.from], r.nodes[t.place]), r.prior.At(r.ends[1-t.from], r.nodes[t.place])
@@ -160,8 +173,13 @@ func (s *sampler) decideTransfers(ctx context.Context, rng *rand.Rand, odds floa
 	}
 	s.transfers += len(transfers)
 	r.sort(g)
-	r.stale = true
-	return s.redrawEnds(ctx, rng)
+	r.changed = true
+	for _, t := range transfers {
+		for _, b := range s.blocks {
+			err = cmp.Or(err, b.pair.Hand(t.place, t.from))
+		}
+	}
+	return err
 }
 
 func (s *sampler) redrawEnds(ctx context.Context, rng *rand.Rand) error {
