@@ -25,7 +25,7 @@ func Registry() engine.Registry { return RegistryWith(plugins.Host{}) }
 // RegistryWith is [Registry] with a choice of the programs that specs may start.
 // To allow outside plugins, pass plugins.Host{AllowCommands: true}.
 func RegistryWith(host plugins.Host) engine.Registry {
-	registry, bundled := builtin.Registry(), Bundled()
+	registry, bundled := builtin.Registry(), BundledPlugins()
 	for _, name := range slices.Sorted(maps.Keys(bundled)) {
 		registry.Nodes = append(registry.Nodes, bundled[name].Nodes...)
 		registry.Moves = append(registry.Moves, bundled[name].Moves...)
@@ -36,8 +36,8 @@ func RegistryWith(host plugins.Host) engine.Registry {
 	return registry
 }
 
-// Bundled returns the types of each bundled plugin, by its name.
-func Bundled() map[string]engine.Registry {
+// BundledPlugins returns the types of each bundled plugin, by its name.
+func BundledPlugins() map[string]engine.Registry {
 	return map[string]engine.Registry{
 		"copula":    {Nodes: []engine.NodeConfig{copula.Config{}}},
 		"dpmixture": {Nodes: []engine.NodeConfig{dpmixture.Config{}}},

@@ -38,6 +38,7 @@ func benchmarks() []benchmark {
 		{"thousand", "1,000 simulated variables, beside OpenBLAS and bdgraph.mpl", thousand},
 		{"growth", "time and memory from 100 to 2,000 variables", growth},
 		{"cores", "a second chain on a second core, and a spare core", cores},
+		{"cancel", "the wait for a cancelled run at 1,000 variables", cancellation},
 		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
 		{"copula", "the copula on 25 items with gaps, beside BDgraph", copulaCase},
 		{"pumps", "ten pumps, beside JAGS", pumps().compare},

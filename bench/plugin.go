@@ -64,7 +64,7 @@ nodes.Z = { type = "copula", precision = "K", observed = "x" }
 			return 0, err
 		}
 	}
-	registry := wishbone.RegistryWith(plugins.Host{Bundled: map[string][]string{"copula": {w.engine, "plugin", "serve", "copula"}}})
+	registry := wishbone.RegistryWith(plugins.Host{Commands: map[string][]string{"copula": {w.engine, "plugin", "serve", "copula"}}})
 	loaded, err := engine.LoadFile(ctx, filepath.Join(w.temp, "tiny.toml"), registry)
 	if err != nil {
 		return 0, err

@@ -2,7 +2,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"time"
+
+	"github.com/wishbone/wishbone"
+	"github.com/wishbone/wishbone/engine"
 )
 
 // growth shows time and memory against the number of variables.
@@ -56,4 +61,35 @@ func cores(ctx context.Context, w *workbench) error {
 	spare, err := speedup(large, 80, 1)
 	fmt.Fprintf(w.out, "  1,000 variables, 1 chain on 2 cores: %.2f times as fast as on one\n", spare)
 	return err
+}
+
+// cancellation finds the longest that a run at 1,000 variables goes on after its context has ended, in any phase.
+func cancellation(ctx context.Context, w *workbench) error {
+	if !w.wantOurs() {
+		return nil
+	}
+	p, err := w.simulated(ctx, 1000)
+	if err != nil {
+		return err
+	}
+	spec, err := engine.Parse(ctx, []byte("run = { warmup = 2, draws = 3 }\n"+p.spec()), ".", wishbone.Registry())
+	if err != nil {
+		return err
+	}
+	var longest time.Duration
+	for limit, done := 50*time.Millisecond, false; !done; limit += 350 * time.Millisecond {
+		start := time.Now()
+		brief, cancel := context.WithTimeout(ctx, limit)
+		model, err := spec.Compile(brief, wishbone.Registry())
+		if err == nil {
+			_, err = model.Run(brief, engine.RunOptions{})
+		}
+		cancel()
+		if done = err == nil; !done && !errors.Is(err, context.DeadlineExceeded) {
+			return err
+		}
+		longest = max(longest, time.Since(start)-limit)
+	}
+	fmt.Fprintf(w.out, "  the longest wait was %.2f s; target 1 %s\n", longest.Seconds(), verdict(longest < time.Second))
+	return nil
 }

@@ -56,7 +56,7 @@ func (d *density) Set(index int, x float64) {
 }
 
 func (d *density) LogPrior(index int) float64 {
-	if index == Whole {
+	if index == AllElements {
 		return d.target.node.LogDensity()
 	}
 	return d.elements[index].prior.logDensity()
@@ -64,7 +64,7 @@ func (d *density) LogPrior(index int) float64 {
 
 func (d *density) LogLikelihood(index int) float64 {
 	sum := 0.0
-	if index == Whole {
+	if index == AllElements {
 		for _, child := range d.children {
 			sum += child.LogDensity()
 		}
@@ -156,9 +156,9 @@ func newReadIndex(v *vertex) *readIndex {
 		index.count, reads = len(v.node.Value().Data()), v.derived.Reads
 	} else {
 		index.count, reads = 1, func(_ int, visit func(*Value, int)) {
-			visit(v.node.Value(), Whole)
+			visit(v.node.Value(), AllElements)
 			for _, parent := range v.parents {
-				visit(parent.other.node.Value(), Whole)
+				visit(parent.other.node.Value(), AllElements)
 			}
 		}
 	}
@@ -176,7 +176,7 @@ func (x *readIndex) add(item int32, value *Value, element int) {
 		x.values[value] = r
 	}
 	list := &r.whole
-	if element != Whole {
+	if element != AllElements {
 		if r.byElement == nil {
 			r.byElement = make([][]int32, len(value.Data()))
 		}

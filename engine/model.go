@@ -67,8 +67,8 @@ type PlannedNode struct {
 // PlannedMove describes a move.
 type PlannedMove struct {
 	Type, Target string
-	// Also names the other nodes that it samples.
-	Also []string
+	// AlsoSamples names the other nodes that it samples.
+	AlsoSamples []string
 	// Method and Approximation are those of [MoveInfo].
 	Method, Approximation string
 	// Default is true if the engine chose the move.

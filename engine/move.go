@@ -22,9 +22,9 @@ type MoveInfo struct {
 	// Approximation is empty for an exact move. Otherwise it says what is
 	// approximated, and the run is reported as approximate.
 	Approximation string
-	// Also lists other nodes that the move samples fully, so that they need no
+	// AlsoSamples lists other nodes that the move samples fully, so that they need no
 	// move of their own.
-	Also []Node
+	AlsoSamples []Node
 }
 
 // MoveConfig is a move type together with its settings. It is a struct whose
@@ -75,7 +75,7 @@ type Density interface {
 	// Set changes one element, and the derived values that depend on it.
 	Set(index int, x float64)
 	// LogPrior sums those terms of the node's own log density that depend on the
-	// element, or all of them for [Whole].
+	// element, or all of them for [AllElements].
 	LogPrior(index int) float64
 	// LogLikelihood does the same for the node's children.
 	LogLikelihood(index int) float64

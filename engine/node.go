@@ -102,8 +102,8 @@ type Conditioner interface {
 	Conditional(ctx context.Context, target Target) (Move, error)
 }
 
-// Whole stands for all elements of a value, where an index is expected.
-const Whole = -1
+// AllElements stands for all elements of a value, where an index is expected.
+const AllElements = -1
 
 // Factored is a node whose log density is a sum of terms that each read few
 // elements. A move on one element then evaluates only the terms that read it.
@@ -113,7 +113,7 @@ type Factored interface {
 	// LogTerm returns one term.
 	LogTerm(term int) float64
 	// Reads calls visit for every element that the term may read, in the node's
-	// own value and in its parents' values. The index may be [Whole].
+	// own value and in its parents' values. The index may be [AllElements].
 	Reads(term int, visit func(v *Value, index int))
 }
 
@@ -123,7 +123,7 @@ type Derived interface {
 	// Compute returns one element from the parents' current values.
 	Compute(index int) float64
 	// Reads calls visit for every element of a parent that Compute(index) may
-	// read. The parent's index may be [Whole].
+	// read. The parent's index may be [AllElements].
 	Reads(index int, visit func(v *Value, index int))
 }
 

@@ -21,9 +21,9 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 			sampled[g.byName[spec.Target]] = true
 		}
 		for _, v := range g.order {
-			if slices.ContainsFunc(info.Also, func(n Node) bool { return n.Value() == v.node.Value() }) {
+			if slices.ContainsFunc(info.AlsoSamples, func(n Node) bool { return n.Value() == v.node.Value() }) {
 				sampled[v] = true
-				planned.Also = append(planned.Also, v.name)
+				planned.AlsoSamples = append(planned.AlsoSamples, v.name)
 			}
 		}
 		m.moves = append(m.moves, spec)

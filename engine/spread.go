@@ -2,7 +2,7 @@ package engine
 
 import (
 	"context"
-	"sync"
+	"runtime"
 	"sync/atomic"
 )
 
@@ -12,31 +12,29 @@ type coresKey struct{}
 // Spread calls task for each number below count, and returns when all calls have.
 // Given the context of a step, it also uses the cores of the run that no chain
 // needs; with any other, it is a plain loop. The tasks must not depend on each
-// other's order. It pays from about 100 microseconds of work in all.
+// other's order. It pays from about a millisecond of work, in many short tasks.
 func Spread(ctx context.Context, count int, task func(int)) {
 	cores, _ := ctx.Value(coresKey{}).(chan struct{})
-	var next atomic.Int64
+	var next, done atomic.Int64
 	var failure atomic.Pointer[error]
 	work := func() {
-		err := guard(func() error {
-			for i := int(next.Add(1)); i <= count; i = int(next.Add(1)) {
-				task(i - 1)
+		for i := int(next.Add(1)); i <= count; i = int(next.Add(1)) {
+			if err := guard(func() error { task(i - 1); return nil }); err != nil {
+				failure.Store(new(err))
 			}
-			return nil
-		})
-		if err != nil {
-			failure.Store(&err)
+			done.Add(1)
 		}
 	}
-	var helpers sync.WaitGroup
 	for n := 1; n < count && borrow(cores); n++ {
-		helpers.Go(func() {
+		go func() {
 			work()
 			<-cores
-		})
+		}()
 	}
-	work()
-	helpers.Wait()
+	// The last tasks end sooner than a sleeping thread would wake.
+	for work(); int(done.Load()) < count; {
+		runtime.Gosched()
+	}
 	if err := failure.Load(); err != nil {
 		panic(*err) // on the caller's goroutine, where the chain catches it
 	}

@@ -30,11 +30,11 @@ type Host struct {
 	// AllowCommands lets a spec start any program, with all the rights of this one.
 	// Set it only for specs that you trust.
 	AllowCommands bool
-	// Bundled gives the command that serves each plugin which a spec may start by
+	// Commands gives the command that serves each plugin which a spec may start by
 	// its name alone.
-	Bundled map[string][]string
+	Commands map[string][]string
 	// InProcess gives the types of further such plugins, which need no process.
-	// Bundled wins where both have a name.
+	// Commands wins where both have a name.
 	InProcess map[string]engine.Registry
 }
 
@@ -74,10 +74,10 @@ func (h Host) permit(name string, plugin engine.PluginSpec) ([]string, error) {
 	switch sum, err := hex.DecodeString(plugin.SHA256); {
 	case plugin.Command == nil && plugin.SHA256 != "":
 		return nil, engine.KeyErrorf("sha256", "there is no command to check; add one, or remove this key")
-	case plugin.Command == nil && (inProcess || len(h.Bundled[name]) > 0):
-		return h.Bundled[name], nil
+	case plugin.Command == nil && (inProcess || len(h.Commands[name]) > 0):
+		return h.Commands[name], nil
 	case plugin.Command == nil:
-		names := slices.AppendSeq(slices.Collect(maps.Keys(h.Bundled)), maps.Keys(h.InProcess))
+		names := slices.AppendSeq(slices.Collect(maps.Keys(h.Commands)), maps.Keys(h.InProcess))
 		slices.Sort(names)
 		return nil, &engine.SpecError{Err: fmt.Errorf(`no bundled plugin is named %q, and an outside one needs command = ["./program"]; %s`,
 			name, suggest.Hint(name, slices.Compact(names)))}

@@ -77,7 +77,7 @@ func hostForever() error {
 
 func inProcess() engine.Registry {
 	registry := fixtures()
-	for _, types := range wishbone.Bundled() {
+	for _, types := range wishbone.BundledPlugins() {
 		registry.Nodes = append(registry.Nodes, types.Nodes...)
 	}
 	return registry

@@ -113,7 +113,7 @@ func TestLargeMessagesCrossBothWays(t *testing.T) {
 	const rows = 400_000 // 6.4 MB
 	data := mat.NewDense(rows, 2, nil)
 	data.Apply(func(i, j int, _ float64) float64 { return float64(i*2 + j) }, data)
-	types, err := plugins.Host{Bundled: map[string][]string{"test": {self(), "child", "serve"}}}.Open(t.Context(), "test", engine.PluginSpec{}, "")
+	types, err := plugins.Host{Commands: map[string][]string{"test": {self(), "child", "serve"}}}.Open(t.Context(), "test", engine.PluginSpec{}, "")
 	modeltest.Must(t, err)
 	at := slices.IndexFunc(types.Nodes, func(c engine.NodeConfig) bool { return c.Type() == "bulk" })
 	config, err := engine.Decode(types.Nodes[at], map[string]engine.Param{"observed": engine.Text("x")})

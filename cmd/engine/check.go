@@ -53,7 +53,7 @@ func printPlan(w io.Writer, model *engine.Model) {
 		if m.Default {
 			source = "default"
 		}
-		moves = append(moves, []string{m.Type, strings.Join(append([]string{m.Target}, m.Also...), ", "), m.Method, source})
+		moves = append(moves, []string{m.Type, strings.Join(append([]string{m.Target}, m.AlsoSamples...), ", "), m.Method, source})
 	}
 	printTable(w, []string{"data", "size"}, data)
 	printTable(w, []string{"node", "type", "size", "role", "parents"}, nodes)

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/version"
 )
 
 // The exit statuses.
@@ -53,7 +54,7 @@ func rootCommand() *cobra.Command {
 		Example: `  engine fit models/data/iris.csv  learn a network from a table
   engine run models/iris.toml      sample a model
   engine check models/iris.toml    show its nodes and moves`,
-		SilenceErrors: true, SilenceUsage: true,
+		Version: version.String(), SilenceErrors: true, SilenceUsage: true,
 	}
 	root.AddCommand(
 		fitCommand(),
@@ -69,7 +70,10 @@ func rootCommand() *cobra.Command {
 		simulateCommand(),
 		compareCommand(),
 		pluginCommand(),
+		versionCommand(),
 	)
+	addCompletions(root)
+	root.SetVersionTemplate("Wishbone {{.Version}}\n")
 	root.PersistentFlags().Bool(allowPlugins, false, "let a spec start the programs that its [plugins] tables name")
 	return root
 }

@@ -24,11 +24,11 @@ func registry(cmd *cobra.Command) engine.Registry { return wishbone.RegistryWith
 // pluginHost serves the bundled plugins from this executable. If the system cannot
 // say where that is, they run in process, with the same draws.
 func pluginHost(cmd *cobra.Command) plugins.Host {
-	host := plugins.Host{Bundled: map[string][]string{}, InProcess: wishbone.Bundled()}
+	host := plugins.Host{Commands: map[string][]string{}, InProcess: wishbone.BundledPlugins()}
 	host.AllowCommands, _ = cmd.Flags().GetBool(allowPlugins) // the root defines it
 	if self, err := os.Executable(); err == nil {
 		for name := range host.InProcess {
-			host.Bundled[name] = []string{self, "plugin", "serve", name}
+			host.Commands[name] = []string{self, "plugin", "serve", name}
 		}
 	}
 	return host
@@ -36,10 +36,11 @@ func pluginHost(cmd *cobra.Command) plugins.Host {
 
 func pluginCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "plugin",
-		Short: "List, check and serve plugins",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Use:     "plugin",
+		Short:   "List, check and serve plugins",
+		Example: "  engine plugin list\n  engine plugin check ./my-plugin",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(pluginListCommand(), pluginCheckCommand(), pluginServeCommand())
 	return cmd
@@ -47,11 +48,12 @@ func pluginCommand() *cobra.Command {
 
 func pluginListCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "List the bundled plugins and their types",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the bundled plugins and their types",
+		Example: "  engine plugin list",
+		Args:    cobra.NoArgs,
 		Run: func(cmd *cobra.Command, _ []string) {
-			bundled := wishbone.Bundled()
+			bundled := wishbone.BundledPlugins()
 			var rows [][]string
 			for _, name := range slices.Sorted(maps.Keys(bundled)) {
 				var offers []string
@@ -71,11 +73,12 @@ func pluginListCommand() *cobra.Command {
 
 func pluginServeCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "serve NAME",
-		Short: "Serve a bundled plugin to the engine that started this command",
-		Args:  oneArgument("the name of a bundled plugin"),
+		Use:     "serve NAME",
+		Short:   "Serve a bundled plugin to the engine that started this command",
+		Example: "  engine plugin serve copula   # as the engine calls it; it refuses to start by hand",
+		Args:    oneArgument("the name of a bundled plugin"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			bundled := wishbone.Bundled()
+			bundled := wishbone.BundledPlugins()
 			types, ok := bundled[args[0]]
 			if !ok {
 				return badInputf("no bundled plugin is named %q; %s", args[0], suggest.Hint(args[0], slices.Sorted(maps.Keys(bundled))))

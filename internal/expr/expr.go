@@ -151,7 +151,7 @@ func (e *Expr) position(i int) (at int, ok bool) {
 // corner is the first element of each factor that element i of a product reads.
 func (e *Expr) corner(i int) (left, right int) { return i / e.width * e.inner, i % e.width }
 
-// Reads calls visit for the elements of nodes that At(i) may read. An index may be [engine.Whole].
+// Reads calls visit for the elements of nodes that At(i) may read. An index may be [engine.AllElements].
 func (e *Expr) Reads(i int, visit func(*engine.Value, int)) { e.reads(i, false, visit) }
 
 // Sources is Reads with deterministic nodes replaced by what they read.
@@ -178,7 +178,7 @@ func (e *Expr) reads(i int, through bool, visit func(*engine.Value, int)) {
 			values = e.a.roots
 		}
 		for _, v := range values {
-			visit(v, engine.Whole)
+			visit(v, engine.AllElements)
 		}
 	case product:
 		left, right := e.corner(i)

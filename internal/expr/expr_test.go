@@ -193,7 +193,7 @@ func TestClaimsHoldForRandomExpressions(t *testing.T) {
 				continue
 			}
 			reads, affine := false, before[i]
-			e.Sources(i, func(v *engine.Value, j int) { reads = reads || v == a && (j == changed || j == engine.Whole) })
+			e.Sources(i, func(v *engine.Value, j int) { reads = reads || v == a && (j == changed || j == engine.AllElements) })
 			claims := []float64{}
 			if !reads {
 				claims = append(claims, before[i])

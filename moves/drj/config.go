@@ -57,7 +57,7 @@ func (Config) Type() string { return "drj" }
 
 // NewMove builds the move.
 func (c Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, error) {
-	g, precisions, err := gwishart.OnGraph(target)
+	g, precisions, err := gwishart.GraphAndPrecisions(target)
 	if err != nil {
 		return nil, err
 	}

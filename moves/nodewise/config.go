@@ -10,6 +10,9 @@
 // Here ρ = I_G / I_(G+e) is a ratio of G-Wishart prior constants. It is known only
 // within bounds, and [Config.Ratio] chooses how the rest is dealt with. Several
 // precision matrices on one graph each contribute a factor ρ·√(2π/cs)·exp(r²/2cs).
+//
+// Between strongly correlated variables single flips stick, so a visit also tries to
+// swap edges, and to hand them from one variable to another.
 package nodewise
 
 import (
@@ -57,7 +60,7 @@ func (Config) Suits(_ context.Context, target engine.Target) (bool, error) {
 
 // NewMove builds the move.
 func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, error) {
-	g, precisions, err := gwishart.OnGraph(target)
+	g, precisions, err := gwishart.GraphAndPrecisions(target)
 	if err != nil {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ func (m *move) Adapt(on bool) { m.warmup = on }
 func (m *move) Info() engine.MoveInfo {
 	info := engine.MoveInfo{Method: "ratio " + m.sampler.method, Approximation: approximation(m.sampler.method)}
 	for _, k := range m.precisions {
-		info.Also = append(info.Also, k)
+		info.AlsoSamples = append(info.AlsoSamples, k)
 	}
 	return info
 }

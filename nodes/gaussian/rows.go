@@ -225,9 +225,9 @@ func (n *rows) logRow(residual []float64) float64 {
 }
 
 func (n *rows) Reads(row int, visit func(*engine.Value, int)) {
-	visit(n.precision.Value(), engine.Whole)
+	visit(n.precision.Value(), engine.AllElements)
 	if n.mean == nil {
-		visit(n.value, engine.Whole)
+		visit(n.value, engine.AllElements)
 		return
 	}
 	for cell := row * n.p; cell < (row+1)*n.p; cell++ {

@@ -80,7 +80,7 @@ func (d *difference) Compute(int) float64 {
 
 func (d *difference) Reads(_ int, visit func(*engine.Value, int)) {
 	for _, g := range d.graphs {
-		visit(g.value, engine.Whole)
+		visit(g.value, engine.AllElements)
 	}
 }
 

@@ -64,9 +64,9 @@ func (t *Tally) LoadState(state []byte) error {
 	return r.Close()
 }
 
-// Pool joins the saved states of tallies, one for each chain, into a network that
+// PoolTallies joins the saved states of tallies, one for each chain, into a network that
 // lacks only its Name and PrecisionName.
-func (n *Node) Pool(states [][]byte) (engine.Network, error) {
+func (n *Node) PoolTallies(states [][]byte) (engine.Network, error) {
 	var pool tally.Pool
 	draws := 0
 	for _, state := range states {

@@ -5,9 +5,9 @@ import (
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
-// OnGraph returns a graph move's target with the precision nodes on it. It fails
+// GraphAndPrecisions returns a graph move's target with the precision nodes on it. It fails
 // unless the target is a graph whose children, one or more, are all G-Wishart nodes.
-func OnGraph(target engine.Target) (*graph.Node, []*Node, error) {
+func GraphAndPrecisions(target engine.Target) (*graph.Node, []*Node, error) {
 	g, ok := target.Node().(*graph.Node)
 	if !ok {
 		return nil, nil, engine.KeyErrorf("target", `this move updates a graph, and %s is not one; name a node with type = "graph"`, target.Name())

@@ -101,7 +101,7 @@ func (c *linearChild) each(v *engine.Value, visit func(row, column, element int)
 		c.mean.Sources(cell, func(source *engine.Value, element int) {
 			switch {
 			case source != v:
-			case element != engine.Whole:
+			case element != engine.AllElements:
 				visit(cell/c.width, cell%c.width, element)
 			default:
 				for element := range v.Data() {

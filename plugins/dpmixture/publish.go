@@ -101,7 +101,7 @@ func (m *mixture) Publish(ctx context.Context, states [][]byte) (engine.Findings
 	}
 	homes, clusters := p.partition()
 	for at, c := range clusters {
-		network, err := m.base.graph.Pool(c.networks)
+		network, err := m.base.graph.PoolTallies(c.networks)
 		if err != nil {
 			return findings, err
 		}

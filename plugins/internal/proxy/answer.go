@@ -62,7 +62,7 @@ func (s *session) evaluate(query *protocol.DensityQuery, answer *protocol.Answer
 		return err
 	}
 	// A plugin that overlooked a failure here would take both parts for zero.
-	if size := len(s.peers[0].value.Data()); query.Index < engine.Whole || query.Index >= int64(size) {
+	if size := len(s.peers[0].value.Data()); query.Index < engine.AllElements || query.Index >= int64(size) {
 		return s.faultf("asked for the density at the index %d, of a value of %d numbers", query.Index, size)
 	}
 	if query.Prior {

@@ -62,7 +62,7 @@ func newMove(s *session, features *protocol.Move, update uint32) (*move, error) 
 			return nil, s.faultf("claims to sample %v", err)
 		}
 		p.watched, p.writable = true, true
-		m.info.Also = append(m.info.Also, p.node)
+		m.info.AlsoSamples = append(m.info.AlsoSamples, p.node)
 	}
 	return m, nil
 }

@@ -93,7 +93,7 @@ func (r *reads) check() error {
 			if err != nil {
 				return err
 			}
-			if index, size := item.Indices[k], len(p.value.Data()); index < engine.Whole || index >= int64(size) {
+			if index, size := item.Indices[k], len(p.value.Data()); index < engine.AllElements || index >= int64(size) {
 				return fmt.Errorf("the index %d, for a value of %d numbers", index, size)
 			}
 		}

@@ -40,7 +40,7 @@ func (s *session) describeMove(move engine.Move) (*protocol.Move, error) {
 	_, features.Stateful = move.(engine.Stateful)
 	_, features.Adapts = move.(engine.Adapter)
 	_, features.Counts = move.(engine.Counter)
-	for _, node := range info.Also {
+	for _, node := range info.AlsoSamples {
 		p := s.owner(node.Value())
 		if p == nil {
 			return nil, errors.New("the move claims to sample a node that is not in the model")

@@ -1,0 +1,39 @@
+#!/bin/sh
+# Builds the release archives and their checksums: scripts/release.sh v1.2.3 [FOLDER]
+# It needs Go, tar and zip. The folder is dist/ by default.
+set -eu
+
+if [ $# -lt 1 ]; then
+	echo "usage: $0 VERSION [FOLDER]" >&2
+	exit 2
+fi
+version=$1
+root=$(cd "$(dirname "$0")/.." && pwd)
+mkdir -p "${2:-$root/dist}"
+out=$(cd "${2:-$root/dist}" && pwd)
+stage=$(mktemp -d)
+trap 'rm -rf "$stage"' EXIT
+
+for os in linux darwin windows; do
+	for arch in amd64 arm64; do
+		name=wishbone-$version-$os-$arch
+		mkdir "$stage/$name"
+		CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -C "$root" -trimpath -o "$stage/$name/" \
+			-ldflags "-s -X github.com/wishbone/wishbone/internal/version.release=$version" ./cmd/engine
+		cp -R "$root/README.md" "$root/LICENSE" "$root/docs" "$root/models" "$stage/$name/"
+		if [ $os = windows ]; then
+			rm -f "$out/$name.zip"
+			(cd "$stage" && zip -qr "$out/$name.zip" "$name")
+		else
+			tar -czf "$out/$name.tar.gz" -C "$stage" "$name"
+		fi
+		echo "built $name"
+	done
+done
+
+cd "$out"
+if command -v sha256sum >/dev/null; then
+	sha256sum "wishbone-$version-"* >SHA256SUMS
+else
+	shasum -a 256 "wishbone-$version-"* >SHA256SUMS
+fi
