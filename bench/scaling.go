@@ -53,12 +53,12 @@ func cores(ctx context.Context, w *workbench) error {
 		}
 		return median(ratios), nil
 	}
-	chains, err := speedup(problem{w.dataFile("gene_expression.csv"), "rank-normal", 0.2}, 4000, 2)
+	chains, err := speedup(problem{w.dataFile("gene_expression.csv"), "rank-normal", 0.2}, 10000, 2)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(w.out, "  gene100, 2 chains on 2 cores: %.2f times the throughput of one; target 1.8 %s\n", chains, verdict(chains >= 1.8))
-	spare, err := speedup(large, 80, 1)
+	spare, err := speedup(large, 150, 1)
 	fmt.Fprintf(w.out, "  1,000 variables, 1 chain on 2 cores: %.2f times as fast as on one\n", spare)
 	return err
 }

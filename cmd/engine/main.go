@@ -8,8 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -28,13 +26,7 @@ const (
 )
 
 func main() {
-	// Nearly all memory is large arrays without pointers. Collecting often costs little,
-	// and keeps the peak near what is in use. The ballast, which is never touched,
-	// spares small models a collection every few steps.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(12)
-		defer runtime.KeepAlive(make([]byte, 48<<20))
-	}
+	go keepMemoryLow()
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signals = append(signals, syscall.SIGHUP)

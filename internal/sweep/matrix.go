@@ -240,9 +240,11 @@ func (m *Matrix) Columns(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph,
 	return nil
 }
 
+// SavedSize is about the number of bytes that Save writes.
+func (m *Matrix) SavedSize() int { return 4*len(m.sigma) + 256*m.p }
+
 // Save writes what K alone does not determine, rounding errors included. Call it between sweeps.
 func (m *Matrix) Save(w *wire.Writer) {
-	w.Grow(4*len(m.sigma) + 64*m.p)
 	w.Int(m.sweeps)
 	w.Float(m.logDet)
 	for i := range m.p {

@@ -249,6 +249,7 @@ func (s *sampler) flip(i, j int, present bool) error {
 }
 
 func (s *sampler) save(w *wire.Writer) {
+	w.Grow(2 * len(s.blocks) * s.blocks[0].matrix.SavedSize()) // with the shadows
 	w.Int(s.sweeps)
 	w.Int(s.flips)
 	w.Int(s.swaps)
