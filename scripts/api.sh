@@ -8,7 +8,11 @@ module=$(go list -m)
 record=api/wishbone.api
 apidiff() { GOFLAGS=-trimpath go run golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5 -m "$@"; }
 
-changes=$(apidiff "$record" "$module")
+if ! changes=$(apidiff "$record" "$module" 2>&1); then
+	printf '%s\n' "$changes" >&2
+	exit 1
+fi
+changes=$(printf '%s\n' "$changes" | sed '/^Ignoring internal package/d')
 case $changes in
 *"Incompatible changes"*)
 	printf '%s\nPrograms written against a release must keep working: undo these changes.\n' "$changes" >&2
