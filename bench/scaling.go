@@ -29,38 +29,55 @@ func growth(ctx context.Context, w *workbench) error {
 	return nil
 }
 
-// cores takes wall time, for a second chain on a second core and for a spare core.
+// cores takes wall time for a second chain on a second core. Two separate processes show
+// what the machine allows, since its cores may be shared.
 func cores(ctx context.Context, w *workbench) error {
 	if !w.wantOurs() {
 		return nil
 	}
-	large, err := w.simulated(ctx, 1000)
-	if err != nil {
-		return err
-	}
-	speedup := func(p problem, sweeps, chains int) (float64, error) {
-		var ratios []float64
-		for seed := range w.runs {
-			one, err := w.runEngine(ctx, p.spec(), seed, w.length(sweeps))
-			if err != nil {
-				return 0, err
-			}
-			two, err := w.runEngine(ctx, p.spec(), seed, w.length(sweeps), "--threads=2", fmt.Sprint("--chains=", chains))
-			if err != nil {
-				return 0, err
-			}
-			ratios = append(ratios, float64(chains)*one.wall/two.wall)
+	spec, sweeps := problem{w.dataFile("gene_expression.csv"), "rank-normal", 0.2}.spec(), w.length(5000)
+	var together, apart []float64
+	for seed := range 2 * w.runs {
+		one, errOne := w.runEngine(ctx, spec, seed, sweeps)
+		two, errTwo := w.runEngine(ctx, spec, seed, sweeps, "--threads=2", "--chains=2")
+		start, errs := time.Now(), make(chan error)
+		for range 2 {
+			go func() {
+				_, err := w.runEngine(ctx, spec, seed, sweeps)
+				errs <- err
+			}()
 		}
-		return median(ratios), nil
+		if err := errors.Join(errOne, errTwo, <-errs, <-errs); err != nil {
+			return err
+		}
+		together, apart = append(together, 2*one.wall/two.wall), append(apart, 2*one.wall/time.Since(start).Seconds())
 	}
-	chains, err := speedup(problem{w.dataFile("gene_expression.csv"), "rank-normal", 0.2}, 10000, 2)
+	ratio := median(together)
+	fmt.Fprintf(w.out, "  2 chains have %.2f times the throughput of one (%.2f to %.2f); target 1.8 %s. Two processes have %.2f\n",
+		ratio, together[0], together[len(together)-1], verdict(ratio >= 1.8), median(apart))
+	return nil
+}
+
+// spareCore takes wall time too, with reading and writing included.
+func spareCore(ctx context.Context, w *workbench) error {
+	if !w.wantOurs() {
+		return nil
+	}
+	p, err := w.simulated(ctx, 1000)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(w.out, "  gene100, 2 chains on 2 cores: %.2f times the throughput of one; target 1.8 %s\n", chains, verdict(chains >= 1.8))
-	spare, err := speedup(large, 150, 1)
-	fmt.Fprintf(w.out, "  1,000 variables, 1 chain on 2 cores: %.2f times as fast as on one\n", spare)
-	return err
+	var ratios []float64
+	for seed := range w.runs {
+		one, errOne := w.runEngine(ctx, p.spec(), seed, w.length(150))
+		two, errTwo := w.runEngine(ctx, p.spec(), seed, w.length(150), "--threads=2")
+		if err := errors.Join(errOne, errTwo); err != nil {
+			return err
+		}
+		ratios = append(ratios, one.wall/two.wall)
+	}
+	fmt.Fprintf(w.out, "  %.2f times as fast as on one core\n", median(ratios))
+	return nil
 }
 
 // cancellation finds the longest that a run at 1,000 variables goes on after its context has ended, in any phase.
