@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/linger"
 	"github.com/wishbone/wishbone/internal/version"
 )
 
@@ -71,6 +72,8 @@ func rootCommand() *cobra.Command {
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	ctx, endPlugins := linger.With(ctx)
+	defer endPlugins()
 	root := rootCommand()
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -7,17 +7,18 @@ import (
 	"errors"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/linger"
 	"github.com/wishbone/wishbone/plugins/internal/process"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
-// Registry asks a plugin for its types, and leaves no process running.
+// Registry asks a plugin for its types, and leaves no process running unless the caller lingers.
 func Registry(ctx context.Context, program *process.Program) (registry engine.Registry, err error) {
 	p, err := program.Acquire(ctx)
 	if err != nil {
 		return registry, err
 	}
-	defer p.Release()
+	defer linger.Release(ctx, p.Release)
 	for _, t := range p.Description.GetNodes() {
 		registry.Nodes = append(registry.Nodes, nodeConfig{config{program: program, name: t.Name}})
 	}
