@@ -45,6 +45,9 @@ type laplace struct {
 	scale           float64
 }
 
+// Optional interfaces are found by type assertion, so have the compiler check them.
+var _ engine.Initializer = (*laplace)(nil)
+
 func (n *laplace) Value() *engine.Value { return n.value }
 
 // Info is zero, which describes unknown real numbers.

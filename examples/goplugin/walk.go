@@ -19,6 +19,8 @@ type walkConfig struct {
 	Acceptance float64 `toml:"acceptance,positive"`
 }
 
+var _ engine.DefaultMove = walkConfig{}
+
 func (walkConfig) Type() string { return "walk" }
 
 // Suits makes this the default move for the nodes that it can sample.
