@@ -56,7 +56,7 @@ func TestIntegrationInstall(t *testing.T) {
 	runIn(t, ".", "go", "mod", "download")
 	for key, value := range map[string]string{
 		"GIT_CONFIG_COUNT": "1", "GIT_CONFIG_KEY_0": "url.file://" + repository + ".insteadOf", "GIT_CONFIG_VALUE_0": "https://" + module,
-		"GOPROXY":    "file://" + runIn(t, ".", "go", "env", "GOMODCACHE") + "/cache/download",
+		"GOPROXY":    "file://" + runIn(t, ".", "go", "env", "GOMODCACHE") + "/cache/download," + runIn(t, ".", "go", "env", "GOPROXY"),
 		"GOMODCACHE": t.TempDir(), "GOPRIVATE": module, "GONOPROXY": module, "GOSUMDB": "off",
 		"GOFLAGS": "-modcacherw -trimpath", "GOBIN": outside, "CGO_ENABLED": "0",
 	} {
