@@ -183,18 +183,17 @@ func (s *sampler) decideTransfers(ctx context.Context, rng *rand.Rand, odds floa
 }
 
 func (s *sampler) redrawEnds(ctx context.Context, rng *rand.Rand) error {
+	ends := s.rewiring.ends
+	s.noteDegrees(ends[0], ends[1])
 	for _, b := range s.blocks {
-		if err := b.pair.Draw(ctx, rng, s.graph, b.df); err != nil {
-			return err
+		err := b.pair.Draw(ctx, rng, s.graph, b.df)
+		for _, end := range ends {
+			if err == nil {
+				err = b.redrawShadow(ctx, rng, s.graph, end)
+			}
 		}
-		for _, end := range s.rewiring.ends {
-			s.lower[end] = s.bound[s.graph.Degree(end)]
-			if b.shadow == nil {
-				continue
-			}
-			if err := b.shadow.matrix.Redraw(ctx, rng, s.graph, end, b.priorDF, nil); err != nil {
-				return err
-			}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

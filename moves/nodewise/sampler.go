@@ -40,6 +40,14 @@ func (b *block) setPosterior(df float64, scale *mat.SymDense) {
 	b.df, b.scale = df, scale.RawSymmetric().Data
 }
 
+// redrawShadow lets the shadow, if there is one, follow the edges of node j.
+func (b *block) redrawShadow(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, j int) error {
+	if b.shadow == nil {
+		return nil
+	}
+	return b.shadow.matrix.Redraw(ctx, rng, g, j, b.priorDF, nil)
+}
+
 // sampler is the algorithm, apart from any model.
 //
 // It writes the odds of an edge as weight / against. The weight is the product
@@ -196,10 +204,8 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 	}
 	for _, b := range s.blocks {
 		b.column.Draw(ctx, rng, b.df)
-		if b.shadow != nil {
-			if err := b.shadow.matrix.Redraw(ctx, rng, s.graph, j, b.priorDF, nil); err != nil {
-				return err
-			}
+		if err := b.redrawShadow(ctx, rng, s.graph, j); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -233,11 +239,16 @@ func (s *sampler) smallerDegree(i, j int, present bool) int {
 	return d
 }
 
+// noteDegrees brings lower up to date for two nodes whose degrees have changed.
+func (s *sampler) noteDegrees(i, j int) {
+	s.lower[i], s.lower[j] = s.bound[s.graph.Degree(i)], s.bound[s.graph.Degree(j)]
+}
+
 // flip adds or removes the edge between i and the visited node j.
 func (s *sampler) flip(i, j int, present bool) error {
 	s.flips++
 	s.graph.Set(i, j, present)
-	s.lower[i], s.lower[j] = s.bound[s.graph.Degree(i)], s.bound[s.graph.Degree(j)]
+	s.noteDegrees(i, j)
 	for _, b := range s.blocks {
 		if !present {
 			b.column.Remove(i)
