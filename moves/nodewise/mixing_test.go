@@ -165,3 +165,9 @@ func TestLargeChains(t *testing.T) {
 		t.Errorf("two chains differ in only %d of %d edges", differing, graphs[0].Size())
 	}
 }
+
+// A checkpoint holds one triangle of Σ, so the tiled update and the transfers must keep it symmetric to the bit.
+func TestLargeChainsRestore(t *testing.T) {
+	spec := strings.Replace(dataSpec(10, rowsFile, "edge_prior = 0.02"), "warmup = 500", "warmup = 2", 1)
+	modeltest.Restores(t, modeltest.Compile(t, spec, "x.csv", table(150, 210, clusters(6, 0.6))), 6)
+}
