@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func readPage(t *testing.T, name string) string {

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
 // ErrBusy is the cause of the error when another process, or another call, is

@@ -8,7 +8,7 @@ import (
 
 	"github.com/wishbone/wishbone"
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func TestResumeInFolder(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 const module = "github.com/wishbone/wishbone"

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func runIn(t *testing.T, dir string, command ...string) string {

@@ -12,7 +12,7 @@ import (
 	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/simulate"
+	"github.com/wishbone/wishbone/internal/tools/simulate"
 )
 
 //go:embed mpl.R

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/peak"
+	"github.com/wishbone/wishbone/internal/base/peak"
 )
 
 // A workbench is what all cases share: the options, the built engine, R and a scratch folder.

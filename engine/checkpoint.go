@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
 const checkpointVersion = 1

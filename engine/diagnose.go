@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/wishbone/wishbone/internal/diag"
+	"github.com/wishbone/wishbone/internal/numeric/diag"
 )
 
 const (

@@ -15,8 +15,8 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/builtin"
-	"github.com/wishbone/wishbone/internal/modeltest"
-	"github.com/wishbone/wishbone/internal/property"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/property"
 )
 
 func sampleSpecs(t testing.TB) (specs []string) {

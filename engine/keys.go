@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 // Decode returns a copy of the config prototype with the given keys set. This is

@@ -16,8 +16,8 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/wishbone/wishbone/internal/suggest"
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/base/text"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 // Registry holds the node types and moves that specs may use. It is a plain

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 // walk is the autoregression x ← keep·x + noise, whose stationary law is N(0, 1).

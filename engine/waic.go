@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
 // WAIC is the widely applicable information criterion (Watanabe 2010), over all observed nodes.

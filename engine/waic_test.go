@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 // With y ~ N(mu, 1) and mu ~ N(0, 1), the four observed values give mu ~ N(0.6, 0.2).

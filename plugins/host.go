@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/plugins/internal/process"
 	"github.com/wishbone/wishbone/plugins/internal/proxy"
 )

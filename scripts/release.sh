@@ -19,7 +19,7 @@ for os in linux darwin windows; do
 		name=wishbone-$version-$os-$arch
 		mkdir "$stage/$name"
 		CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -C "$root" -trimpath -o "$stage/$name/" \
-			-ldflags "-s -X github.com/wishbone/wishbone/internal/version.release=$version" ./cmd/engine
+			-ldflags "-s -X github.com/wishbone/wishbone/internal/base/version.release=$version" ./cmd/engine
 		cp -R "$root/README.md" "$root/LICENSE" "$root/docs" "$root/models" "$stage/$name/"
 		if [ $os = windows ]; then
 			rm -f "$out/$name.zip"

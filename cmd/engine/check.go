@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/describe"
+	"github.com/wishbone/wishbone/internal/output/describe"
 )
 
 func checkCommand() *cobra.Command {

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
-	"github.com/wishbone/wishbone/internal/peak"
+	"github.com/wishbone/wishbone/internal/base/peak"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 // Every spec in models/ is killed three times at random moments, and so are two more with

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/enumerate"
-	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
+	"github.com/wishbone/wishbone/internal/tools/enumerate"
 )
 
 func enumerateCommand() *cobra.Command {

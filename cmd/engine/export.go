@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/describe"
-	"github.com/wishbone/wishbone/internal/network"
-	"github.com/wishbone/wishbone/internal/runfolder"
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/network"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
 func exportCommand() *cobra.Command {

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/fit"
-	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
+	"github.com/wishbone/wishbone/internal/tools/fit"
 )
 
 // fitTime is the default time limit of fit.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/fit"
 	"github.com/wishbone/wishbone/internal/table"
+	"github.com/wishbone/wishbone/internal/tools/fit"
 )
 
 // modelFlags are the flags from which fit and init make a spec.

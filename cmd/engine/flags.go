@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
 // runFlags are the flags of the commands that start or continue a run. Each takes some of them.

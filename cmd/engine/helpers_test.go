@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func writeTemporary(t *testing.T, dir, name, text string) string {

@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/linger"
-	"github.com/wishbone/wishbone/internal/version"
+	"github.com/wishbone/wishbone/internal/base/linger"
+	"github.com/wishbone/wishbone/internal/base/version"
 )
 
 // The exit statuses.

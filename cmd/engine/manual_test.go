@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 // Each page's calls of the command run in order, in a folder that has only models/.

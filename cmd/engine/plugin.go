@@ -12,7 +12,7 @@ import (
 
 	"github.com/wishbone/wishbone"
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/plugins"
 )
 

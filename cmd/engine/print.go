@@ -11,9 +11,9 @@ import (
 	"unicode"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/describe"
-	"github.com/wishbone/wishbone/internal/network"
-	"github.com/wishbone/wishbone/internal/runfolder"
+	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/network"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
 // How many rows the terminal shows; the run folder has them all.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func TestDamageFallsBack(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/runfolder"
-	"github.com/wishbone/wishbone/internal/slurm"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
+	"github.com/wishbone/wishbone/internal/tools/slurm"
 )
 
 func runCommand() *cobra.Command {

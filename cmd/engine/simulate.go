@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/describe"
-	"github.com/wishbone/wishbone/internal/simulate"
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/text"
+	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/tools/simulate"
 )
 
 func simulateCommand() *cobra.Command {

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/describe"
-	"github.com/wishbone/wishbone/internal/runfolder"
-	"github.com/wishbone/wishbone/internal/slurm"
+	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/runfolder"
+	"github.com/wishbone/wishbone/internal/tools/slurm"
 )
 
 func submitCommand() *cobra.Command {

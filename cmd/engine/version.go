@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/kernel"
-	"github.com/wishbone/wishbone/internal/version"
+	"github.com/wishbone/wishbone/internal/base/version"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 func versionCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func TestService(t *testing.T) {

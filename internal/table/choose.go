@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 // find returns the position in the file of a named column.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/text"
 )
 
 func (f *file) sampleWorkbook(ctx context.Context, in io.Reader) error {

@@ -12,7 +12,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/text"
 )
 
 // file is a data file whose container and dialect are known.

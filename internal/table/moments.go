@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // moments accumulates means and the centred cross-product S. A block of m rows

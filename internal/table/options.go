@@ -8,8 +8,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/wishbone/wishbone/internal/suggest"
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/base/text"
 )
 
 // Source opens a data file. It may be called many times, and at once.

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	"github.com/wishbone/wishbone/internal/property"
+	"github.com/wishbone/wishbone/internal/testkit/property"
 )
 
 func TestNumbersMatchStrconv(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wishbone/wishbone/internal/text"
+	"github.com/wishbone/wishbone/internal/base/text"
 )
 
 // record is one line of a file, or several if a quoted cell spans them.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 // condition is one entry of Options.Where.

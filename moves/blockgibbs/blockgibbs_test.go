@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 // The laws on random graphs are tested beside the other samplers', in nodes/gwishart.

@@ -7,9 +7,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/sweep"
-	"github.com/wishbone/wishbone/internal/wishart"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/sweep"
+	"github.com/wishbone/wishbone/internal/numeric/wishart"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 

@@ -15,9 +15,9 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/param"
-	"github.com/wishbone/wishbone/internal/wishart"
+	"github.com/wishbone/wishbone/internal/model/param"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/wishart"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/kernel"
-	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // factor is the upper triangular Φ of a matrix K = ΦᵀΦ that is zero off a graph.

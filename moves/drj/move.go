@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 

@@ -5,10 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/wishbone/wishbone/internal/linalg"
-	"github.com/wishbone/wishbone/internal/sweep"
-	"github.com/wishbone/wishbone/internal/variate"
-	"github.com/wishbone/wishbone/internal/wishart"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/sweep"
+	"github.com/wishbone/wishbone/internal/numeric/variate"
+	"github.com/wishbone/wishbone/internal/numeric/wishart"
 )
 
 // tossAll redraws the edges of node j exactly, for diagonal scales.

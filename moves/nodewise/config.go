@@ -20,7 +20,7 @@ import (
 	"fmt"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/param"
+	"github.com/wishbone/wishbone/internal/model/param"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )

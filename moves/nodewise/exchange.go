@@ -8,10 +8,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/linalg"
-	"github.com/wishbone/wishbone/internal/sweep"
-	"github.com/wishbone/wishbone/internal/wishart"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/sweep"
+	"github.com/wishbone/wishbone/internal/numeric/wishart"
 )
 
 // exchangeAll redraws the edges of node j exactly, for scales that are not diagonal.

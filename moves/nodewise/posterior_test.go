@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func withRatio(ratio string) string {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/kernel"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"github.com/wishbone/wishbone/internal/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 // window is how many pairs are scored at once. A flip makes the rest of a window stale.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/wishbone/wishbone/internal/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 func TestTheRuleMatchesAFineQuadrature(t *testing.T) {

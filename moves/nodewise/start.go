@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/wishbone/wishbone/internal/diag"
+	"github.com/wishbone/wishbone/internal/numeric/diag"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 

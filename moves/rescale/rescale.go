@@ -14,8 +14,8 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/linalg"
-	"github.com/wishbone/wishbone/internal/variate"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/variate"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/slicer"
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/numeric/slicer"
 )
 
 // Config is the move "slice": slice sampling (Neal 2003), or Gibbs sampling where a

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/moves/slice"
 	"github.com/wishbone/wishbone/nodes/scalar"
 )

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 

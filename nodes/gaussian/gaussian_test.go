@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
 func completeGraph(t *testing.T, mean string) (*engine.Model, *mat.Dense) {

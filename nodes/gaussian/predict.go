@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 func (n *rows) Points() (count int, shape []int, err error) { return n.rows, n.value.Shape(), nil }

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
-	"github.com/wishbone/wishbone/internal/imputed"
-	"github.com/wishbone/wishbone/internal/kernel"
-	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/imputed"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/slicer"
+	"github.com/wishbone/wishbone/internal/numeric/slicer"
 )
 
 // Conditional redraws the unknown cells: a row at a time if nothing depends on them,

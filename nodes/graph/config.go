@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/param"
-	"github.com/wishbone/wishbone/internal/suggest"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/model/param"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 )
 
 const maxVariables = 10_000

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/tally"
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/tally"
 )
 
 // Difference is the node type "difference". Its value is the number of pairs on

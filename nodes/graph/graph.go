@@ -5,7 +5,7 @@ package graph
 import (
 	"fmt"
 
-	"github.com/wishbone/wishbone/internal/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 )
 
 // Graph is an undirected graph without loops on the nodes 0 to Order()-1. As with

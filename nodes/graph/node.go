@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/tally"
+	"github.com/wishbone/wishbone/internal/model/tally"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 )
 
 // Node is a graph in a chain. Its value is the adjacency matrix. It summarises

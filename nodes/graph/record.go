@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/tally"
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/tally"
 )
 
 // precisionNode is a child whose value is a precision matrix on the graph.

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/linalg"
-	"github.com/wishbone/wishbone/internal/tally"
-	"github.com/wishbone/wishbone/internal/wire"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/tally"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // Tally summarises one chain's draws of a graph and its precision matrix, in memory

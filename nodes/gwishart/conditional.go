@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/bitgraph"
-	"github.com/wishbone/wishbone/internal/sweep"
-	"github.com/wishbone/wishbone/internal/wire"
-	"github.com/wishbone/wishbone/internal/wishart"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/sweep"
+	"github.com/wishbone/wishbone/internal/numeric/wishart"
 )
 
 // Conditional redraws K given its graph and its layers, with the node's sampler.

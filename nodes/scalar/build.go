@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
-	"github.com/wishbone/wishbone/internal/imputed"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/imputed"
 )
 
 func build(ctx context.Context, scope engine.Scope, f family, size engine.Param, observed string, params ...engine.Param) (engine.Node, error) {

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/variate"
+	"github.com/wishbone/wishbone/internal/numeric/variate"
 )
 
 func logNormalDensity(residual, sd float64) float64 {

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
+	"github.com/wishbone/wishbone/internal/model/expr"
 )
 
 // Deterministic is the node type "deterministic": a function of other nodes, kept

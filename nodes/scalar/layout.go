@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
+	"github.com/wishbone/wishbone/internal/model/expr"
 )
 
 // maxBlock is the most elements that are drawn together.

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
-	"github.com/wishbone/wishbone/internal/kernel"
-	"github.com/wishbone/wishbone/internal/linalg"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // NormalIn, Cells, Residual, Weight and Coupling make a normal or log-normal node an expr.NormalRows.

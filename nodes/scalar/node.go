@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/expr"
-	"github.com/wishbone/wishbone/internal/imputed"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/imputed"
 )
 
 // node holds independent elements of one family.

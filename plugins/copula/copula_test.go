@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/layertest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/plugins/copula"
-	"github.com/wishbone/wishbone/plugins/internal/layertest"
 )
 
 // mixed has a continuous, an ordinal, a binary and a mostly zero column, with gaps.

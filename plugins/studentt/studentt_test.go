@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/modeltest"
-	"github.com/wishbone/wishbone/plugins/internal/layertest"
+	"github.com/wishbone/wishbone/internal/testkit/layertest"
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/plugins/studentt"
 )
 

@@ -7,7 +7,7 @@ import (
 	"errors"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/linger"
+	"github.com/wishbone/wishbone/internal/base/linger"
 	"github.com/wishbone/wishbone/plugins/internal/process"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )

@@ -1,0 +1,151 @@
+package expr
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+)
+
+// Cells is a data set, or one of its columns, with NaN for missing cells.
+type Cells struct {
+	Data *engine.Data
+	// Columns holds the positions of the columns in Data.
+	Columns []int
+	Shape   []int
+	// Values are read-only.
+	Values []float64
+}
+
+// ReadCells resolves "data" or "data.column".
+func ReadCells(ctx context.Context, scope engine.Scope, key, name string) (Cells, error) {
+	set, column, dotted := splitName(name)
+	data, err := scope.Data(key, set)
+	if err != nil {
+		return Cells{}, err
+	}
+	values, err := data.Values(ctx)
+	if err != nil {
+		return Cells{}, engine.KeyErrorf(key, "%w", err)
+	}
+	names := data.Columns()
+	if !dotted {
+		c := Cells{Data: data, Shape: []int{data.Rows(), len(names)}, Values: matrix(values).data}
+		for j := range names {
+			c.Columns = append(c.Columns, j)
+		}
+		return c, nil
+	}
+	j := slices.Index(names, column)
+	if j < 0 {
+		return Cells{}, engine.KeyErrorf(key, "%s has no numeric column %q among those selected; %s", set, column, suggest.Hint(column, names))
+	}
+	return Cells{Data: data, Columns: []int{j}, Shape: []int{data.Rows()}, Values: mat.Col(nil, j, values)}, nil
+}
+
+// Gaps lists the missing cells.
+func (c Cells) Gaps() (cells []int) {
+	for i, x := range c.Values {
+		if math.IsNaN(x) {
+			cells = append(cells, i)
+		}
+	}
+	return cells
+}
+
+// Place names a cell by its row in the file and its column.
+func (c Cells) Place(ctx context.Context, i int) string {
+	row := i / len(c.Columns)
+	number := row + 1
+	if rows, err := c.Data.FileRows(ctx); err == nil {
+		number = rows[row]
+	}
+	return fmt.Sprintf("row %d of %s.%s", number, c.Data.Name(), c.Data.Columns()[c.Columns[i%len(c.Columns)]])
+}
+
+func splitName(name string) (set, column string, dotted bool) {
+	set, column, dotted = strings.Cut(name, ".")
+	return set, strings.Trim(column, "`"), dotted
+}
+
+func matrix(m *mat.Dense) *Expr {
+	if raw := m.RawMatrix(); raw.Stride != raw.Cols {
+		m = mat.DenseCopyOf(m)
+	}
+	raw := m.RawMatrix()
+	return numbers(raw.Data[:raw.Rows*raw.Cols], raw.Rows, raw.Cols)
+}
+
+// name resolves a node, a data set or a column. A node hides a data set of the same name.
+func (c *compiler) name(name string) (*Expr, error) {
+	nodes, sets := c.scope.Names()
+	set, column, dotted := splitName(name)
+	if !dotted && (slices.Contains(nodes, name) || !slices.Contains(sets, name)) {
+		return c.node(name)
+	}
+	if dotted && c.indexing {
+		return c.groups(set, column)
+	}
+	cells, err := ReadCells(c.ctx, c.scope, c.key, name)
+	if err != nil {
+		return nil, err
+	}
+	if gaps := cells.Gaps(); gaps != nil {
+		return nil, fmt.Errorf(`%s is missing; set missing = "drop" on the data, or let a node observe the column and name that node here`,
+			cells.Place(c.ctx, gaps[0]))
+	}
+	e := numbers(cells.Values, cells.Shape...)
+	e.perRow = true
+	return e, nil
+}
+
+func (c *compiler) node(name string) (*Expr, error) {
+	parent, err := c.scope.Parent(c.key, name)
+	if err != nil {
+		return nil, err
+	}
+	if _, derived := parent.(engine.Derived); c.indexing && !derived && parent.Info().Domain.Kind != engine.Discrete {
+		return nil, fmt.Errorf("%s is not a whole number, so it cannot be an index; use a data column or a discrete node", name)
+	}
+	return reference(name, parent)
+}
+
+// groups reads a column as it stands in the file: numbers as they are, and text as 1, 2, ...
+func (c *compiler) groups(set, column string) (*Expr, error) {
+	data, err := c.scope.Data(c.key, set)
+	if err != nil {
+		return nil, err
+	}
+	codes, levels, err := data.Factor(c.ctx, column)
+	if err != nil {
+		return nil, err
+	}
+	if gap := slices.Index(codes, 0); gap >= 0 {
+		return nil, fmt.Errorf("observation %d of %s.%s is missing, so it cannot be an index; fill it in, or remove the row", gap+1, set, column)
+	}
+	meaning, words := make([]float64, len(levels)), false
+	for k, level := range levels {
+		meaning[k], err = strconv.ParseFloat(level, 64)
+		words = words || err != nil
+	}
+	if words {
+		key := make([]string, len(levels))
+		for k, level := range levels {
+			meaning[k], key[k] = float64(k+1), fmt.Sprintf("%d = %s", k+1, level)
+		}
+		c.scope.Warn(fmt.Sprintf("%s.%s holds text, which is numbered in order of appearance: %s", set, column, suggest.List(key)))
+	}
+	e := numbers(make([]float64, len(codes)), len(codes))
+	for i, code := range codes {
+		e.data[i] = meaning[code-1]
+	}
+	e.perRow = true
+	return e, nil
+}

@@ -1,0 +1,108 @@
+//go:build integration
+
+package report_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+
+	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/tools/simulate"
+)
+
+// open shows a page in Chromium. The test fails if a script does, or if the page asks for another file.
+func open(t *testing.T, page string) context.Context {
+	path := filepath.Join(t.TempDir(), "report.html")
+	modeltest.Must(t, os.WriteFile(path, []byte(page), 0o600))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.WindowSize(1200, 1000),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true))
+	ctx, cancelTimer := context.WithTimeout(context.Background(), 2*time.Minute)
+	ctx, cancelBrowser := chromedp.NewExecAllocator(ctx, options...)
+	var mu sync.Mutex
+	var faults []string
+	ctx, cancelTab := chromedp.NewContext(ctx, chromedp.WithListener(func(event any) {
+		mu.Lock()
+		defer mu.Unlock()
+		switch event := event.(type) {
+		case *runtime.EventExceptionThrown:
+			faults = append(faults, fmt.Sprintf("%s on line %d", event.ExceptionDetails.Text, event.ExceptionDetails.LineNumber))
+		case *network.EventRequestWillBeSent:
+			if url := event.Request.URL; url != "file://"+path && !strings.HasPrefix(url, "data:") {
+				faults = append(faults, "a request for "+url)
+			}
+		}
+	}))
+	t.Cleanup(func() {
+		cancelTab()
+		cancelBrowser()
+		cancelTimer()
+		mu.Lock()
+		defer mu.Unlock()
+		if faults != nil {
+			t.Error(faults)
+		}
+	})
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Navigate("file://"+path)))
+	return ctx
+}
+
+func expect(ctx context.Context, t *testing.T, script, want string) {
+	t.Helper()
+	got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("var $ = s => document.querySelector(s), $$ = s => [...document.querySelectorAll(s)]; String("+script+")"))
+	modeltest.Must(t, err)
+	if got != want {
+		t.Errorf("%s is %q, want %q", script, got, want)
+	}
+}
+
+func TestIntegrationThePageWorksInChromium(t *testing.T) {
+	page, result := irisPage(t)
+	ctx := open(t, page)
+	expect(ctx, t, `$$("#verdict b").map(b => b.textContent)`, "✓ Converged,✓ Exact")
+	expect(ctx, t, `$$("img").length + $$("script").length`, "2")
+	expect(ctx, t, `$$(".edges td").some(cell => cell.textContent === `+"`"+hostile+"`)", "true")
+
+	for _, threshold := range []float64{0.05, 0.5, 0.95} {
+		want := 0
+		for _, e := range result.Networks[0].Edges {
+			if e.Probability > threshold {
+				want++
+			}
+		}
+		expect(ctx, t, fmt.Sprintf(`($(".threshold").value = %g, $(".threshold").dispatchEvent(new Event("input")),
+			$$(".picture line").filter(line => getComputedStyle(line).display !== "none").length)`, threshold), fmt.Sprint(want))
+	}
+
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`circle[data-node="1"]`))))
+	expect(ctx, t, `!$("#tip").hidden && $("#tip").textContent.split("\n")[0]`, "SW")
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`.edges th:nth-child(4)`))))
+	expect(ctx, t, `$$(".edges td:nth-child(4)").every((cell, i, all) => i === 0 || +cell.textContent >= +all[i-1].textContent)`, "true")
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`.verdict1 input`))))
+	expect(ctx, t, `$$(".edges td:nth-child(3)").map(cell => cell.textContent)`, "for,for")
+}
+
+func TestIntegrationAThousandVariablesMakeALightPage(t *testing.T) {
+	truth, err := simulate.New(t.Context(), simulate.Design{Graph: "cluster", Variables: 1000, Degree: 5, Precision: "bounded", Seed: 1})
+	modeltest.Must(t, err)
+	var data strings.Builder
+	modeltest.Must(t, truth.WriteData(t.Context(), &data, 500))
+	page, _ := render(t, "run = { chains = 1, warmup = 5, draws = 5 }\nnodes.G = { type = 'graph', edge_prior = 0.005 }", data.String())
+	if len(page) > 4<<20 {
+		t.Errorf("the page has %d bytes", len(page))
+	}
+	ctx := open(t, page)
+	expect(ctx, t, `[$$("circle").length, $$(".edges tbody tr").length, $$("*").length < 25000, $("#verdict b").textContent]`, "1000,200,true,✗ Not converged")
+	milliseconds, err := chromedp.Run(ctx, chromedp.Evaluate[float64](`performance.getEntriesByType("navigation")[0].domComplete`))
+	modeltest.Must(t, err)
+	t.Logf("%d bytes, loaded in %.0f ms", len(page), milliseconds)
+}

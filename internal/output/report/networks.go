@@ -1,0 +1,151 @@
+package report
+
+import (
+	"cmp"
+	"html/template"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/output/network"
+)
+
+const (
+	// These bound the page's size, over all its networks.
+	listedPairs = 20000
+	drawnEdges  = 8000
+	// faintest is the lowest probability that the slider reaches.
+	faintest = 0.05
+	// decisive is the Bayes factor, or its inverse, that counts as evidence.
+	decisive = 10
+)
+
+// evidence is the verdict on one pair. The script knows the values by number.
+type evidence int
+
+const (
+	evidenceFor evidence = iota
+	tooLittle
+	evidenceAgainst
+	noBayesFactor
+)
+
+func evidenceOf(e engine.Edge) evidence {
+	switch {
+	case math.IsNaN(e.BayesFactor):
+		return noBayesFactor
+	case e.BayesFactor >= decisive:
+		return evidenceFor
+	case e.BayesFactor <= 1.0/decisive:
+		return evidenceAgainst
+	}
+	return tooLittle
+}
+
+type networkView struct {
+	Name     string
+	Pairs    int
+	Expected float64
+	Evidence [noBayesFactor + 1]int
+	Picture  template.HTML
+	// Lowest is where the slider ends, and Rest bounds the probability of the pairs that are not listed.
+	Lowest, Rest float64
+	Strength     []strengthView
+	Data         networkData
+}
+
+// networkData is the script's input. Edges are in the picture's order.
+type networkData struct {
+	Names []string  `json:"names"`
+	Edges []edgeRow `json:"edges"`
+}
+
+type edgeRow engine.Edge
+
+// MarshalJSON writes [from, to, probability, mcse, Bayes factor, partial correlation, its sd, correlation, evidence].
+func (e edgeRow) MarshalJSON() ([]byte, error) {
+	row := strconv.AppendInt([]byte{'['}, int64(e.From), 10)
+	row = strconv.AppendInt(append(row, ','), int64(e.To), 10)
+	for _, x := range []float64{
+		e.Probability, e.MCSE, e.BayesFactor, e.PartialCorrelation, e.PartialCorrelationSD, e.Correlation, float64(evidenceOf(engine.Edge(e))),
+	} {
+		if row = append(row, ','); math.IsNaN(x) || math.IsInf(x, 0) {
+			row = append(row, "null"...)
+		} else {
+			row = strconv.AppendFloat(row, x, 'g', 6, 64)
+		}
+	}
+	return append(row, ']'), nil
+}
+
+// strengthView has its positions in per cent of the widest interval's end.
+type strengthView struct {
+	Name string
+	engine.Interval
+	Left, Width, At float64
+}
+
+// networkViews gives networks on the same variables one layout, so that they can be compared.
+func networkViews(networks []engine.Network) []networkView {
+	views, cuts := make([]networkView, len(networks)), make([]network.Cut, len(networks))
+	for i, n := range networks {
+		views[i], cuts[i] = newNetworkView(n, len(networks))
+	}
+	for i := range networks {
+		if views[i].Picture != "" {
+			continue
+		}
+		differs := func(c network.Cut) bool { return !slices.Equal(c.Variables, cuts[i].Variables) }
+		layout := network.Place(slices.DeleteFunc(slices.Clone(cuts), differs)...)
+		for k, cut := range cuts {
+			if !differs(cut) {
+				views[k].Picture = template.HTML(network.Inline(cut, layout, 0.5))
+			}
+		}
+	}
+	return views
+}
+
+func newNetworkView(n engine.Network, networks int) (networkView, network.Cut) {
+	v := networkView{Name: n.Name, Pairs: len(n.Edges), Strength: strengthViews(n), Rest: -1}
+	probabilities := make([]float64, len(n.Edges))
+	for i, e := range n.Edges {
+		probabilities[i] = e.Probability
+		v.Expected += e.Probability
+		v.Evidence[evidenceOf(e)]++
+	}
+	slices.Sort(probabilities)
+	// threshold leaves at most so many edges above it, unless the median graph has more.
+	threshold := func(edges int) float64 {
+		if edges = max(edges/networks, 2000); edges >= len(probabilities) {
+			return -1
+		}
+		return min(probabilities[len(probabilities)-edges-1], 0.5)
+	}
+	v.Rest, v.Lowest = threshold(listedPairs), max(math.Ceil(threshold(drawnEdges)*100)/100, faintest)
+	drawn := network.Above(n, v.Lowest)
+	v.Data = networkData{Names: n.Variables, Edges: []edgeRow{}}
+	for _, e := range drawn.Edges {
+		v.Data.Edges = append(v.Data.Edges, edgeRow(e))
+	}
+	for _, e := range network.Above(n, v.Rest).Edges {
+		if e.Probability <= v.Lowest {
+			v.Data.Edges = append(v.Data.Edges, edgeRow(e))
+		}
+	}
+	return v, drawn
+}
+
+func strengthViews(n engine.Network) (views []strengthView) {
+	unit := 1e-300
+	for _, s := range n.Strength {
+		unit = max(unit, s.Q95/100, s.Mean/100)
+	}
+	percent := func(x float64) float64 { return math.Round(10*x/unit) / 10 }
+	for i, s := range n.Strength {
+		views = append(views, strengthView{n.Variables[i], s, percent(s.Q5), percent(s.Q95 - s.Q5), percent(s.Mean)})
+	}
+	slices.SortStableFunc(views, func(a, b strengthView) int { return cmp.Compare(b.Mean, a.Mean) })
+	return views
+}

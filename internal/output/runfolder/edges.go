@@ -1,0 +1,94 @@
+package runfolder
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/csvout"
+)
+
+func edgesHeader() []string {
+	return []string{"node", "from", "to", "probability", "mcse", "bayes_factor", "partial_correlation", "partial_correlation_sd", "correlation"}
+}
+
+// ReadNetworks reads a folder's edges.csv. The cautions say why the figures may not be final.
+func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	if m.Status != complete {
+		cautions = append(cautions, "the run is not complete, so these results are partial")
+	}
+	if m.Converged != nil && !*m.Converged {
+		cautions = append(cautions, "the run has not converged; see its report")
+	}
+	path := filepath.Join(dir, "edges.csv")
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, refusef("%s has no edges.csv: its model has no network, or its tables are not written yet", dir)
+	} else if err != nil {
+		return nil, nil, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	if networks, err = parseEdges(file); err != nil {
+		return nil, nil, refusef("%s is not as the run wrote it: %w", path, err)
+	}
+	return networks, cautions, nil
+}
+
+func parseEdges(file io.Reader) (networks []engine.Network, err error) {
+	r := csv.NewReader(file)
+	r.ReuseRecord = true
+	if header, _ := r.Read(); !slices.Equal(header, edgesHeader()) {
+		return nil, errors.New("it has other columns")
+	}
+	var index map[string]int
+	for {
+		record, err := r.Read()
+		if errors.Is(err, io.EOF) && networks != nil {
+			return networks, checkPairs(networks)
+		} else if err != nil {
+			return nil, err
+		}
+		if name := csvout.Unguard(record[0]); networks == nil || networks[len(networks)-1].Name != name {
+			networks, index = append(networks, engine.Network{Name: name}), map[string]int{}
+		}
+		n := &networks[len(networks)-1]
+		variable := func(cell string) int {
+			if _, known := index[cell]; !known {
+				index[cell], n.Variables = len(n.Variables), append(n.Variables, csvout.Unguard(cell))
+			}
+			return index[cell]
+		}
+		e := engine.Edge{From: variable(record[1]), To: variable(record[2])}
+		for k, into := range []*float64{&e.Probability, &e.MCSE, &e.BayesFactor, &e.PartialCorrelation, &e.PartialCorrelationSD, &e.Correlation} {
+			if *into, err = strconv.ParseFloat(record[3+k], 64); record[3+k] == "NA" {
+				*into, err = math.NaN(), nil
+			}
+			if err != nil || !(e.Probability >= 0 && e.Probability <= 1) {
+				line, _ := r.FieldPos(3 + k)
+				return nil, fmt.Errorf("line %d has %q as its %s", line, record[3+k], edgesHeader()[3+k])
+			}
+		}
+		n.Edges = append(n.Edges, e)
+	}
+}
+
+func checkPairs(networks []engine.Network) error {
+	for _, n := range networks {
+		if p := len(n.Variables); len(n.Edges) != p*(p-1)/2 {
+			return fmt.Errorf("the network %s has %d pairs for %d variables", n.Name, len(n.Edges), p)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package runfolder
+
+import (
+	"bufio"
+	"encoding/json"
+	"os"
+	"path/filepath"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/version"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+)
+
+const (
+	format       = 1
+	manifestName = "run.json"
+)
+
+// The statuses of a run.
+const (
+	running     = "running"
+	interrupted = "interrupted"
+	stopped     = "stopped" // at its time limit
+	failed      = "failed"
+	complete    = "complete"
+)
+
+// manifest is run.json.
+type manifest struct {
+	Format         int                  `json:"format"`
+	Status         string               `json:"status"`
+	Enumerated     bool                 `json:"enumerated,omitempty"`
+	Error          string               `json:"error,omitempty"`
+	Exact          bool                 `json:"exact"`
+	Approximations []string             `json:"approximations"`
+	Converged      *bool                `json:"converged,omitempty"`
+	Warnings       []string             `json:"warnings"`
+	Version        string               `json:"version"`
+	Kernel         string               `json:"kernel"`
+	Spec           json.RawMessage      `json:"spec"`
+	PluginDir      string               `json:"plugin_dir,omitempty"`
+	Data           map[string]dataEntry `json:"data"`
+	Inputs         []input              `json:"inputs,omitempty"`
+	Draws          []int                `json:"draws,omitempty"`
+	Moves          []moveEntry          `json:"moves"`
+	// Files lists the tables that have been written.
+	Files []string `json:"files,omitempty"`
+}
+
+type dataEntry struct {
+	SHA256  string `json:"sha256"`
+	Rows    int    `json:"rows"`
+	Columns int    `json:"columns"`
+	Missing int    `json:"missing"`
+}
+
+type moveEntry struct {
+	Type   string           `json:"type"`
+	Target string           `json:"target"`
+	Method string           `json:"method,omitempty"`
+	Exact  bool             `json:"exact"`
+	Counts map[string]int64 `json:"counts,omitempty"`
+}
+
+func newManifest(model *engine.Model) (m manifest, err error) {
+	plan := model.Plan()
+	m = manifest{
+		Format: format, Status: running, Version: version.String(), Kernel: kernel.Path(),
+		Exact: len(plan.Approximations) == 0, Approximations: append([]string{}, plan.Approximations...),
+		Warnings: append([]string{}, plan.Warnings...), Data: map[string]dataEntry{}, Moves: []moveEntry{},
+	}
+	for _, data := range plan.Data {
+		m.Data[data.Name()] = dataEntry{data.SHA256(), data.Rows(), len(data.Columns()), data.Missing()}
+	}
+	for _, move := range plan.Moves {
+		m.Moves = append(m.Moves, moveEntry{Type: move.Type, Target: move.Target, Method: move.Method, Exact: move.Approximation == ""})
+	}
+	if m.Spec, err = json.Marshal(model.Spec()); err != nil {
+		return m, err
+	}
+	var tables struct{ Plugins json.RawMessage }
+	if err = json.Unmarshal(m.Spec, &tables); tables.Plugins != nil {
+		m.PluginDir = model.Spec().Dir()
+	}
+	return m, err
+}
+
+// record notes the result from which the tables were written.
+func (m *manifest) record(result *engine.Result, notices []string) {
+	if !result.Partial {
+		m.Status, m.Error = complete, ""
+	}
+	m.Converged, m.Draws = &result.Converged, result.Draws
+	m.Warnings = append(append([]string{}, notices...), result.Warnings...)
+	for i, move := range result.Moves[:min(len(result.Moves), len(m.Moves))] {
+		m.Moves[i].Counts = move.Counts
+	}
+}
+
+func (f *Folder) writeManifest() error {
+	defer syncDir(f.dir)
+	return f.write(manifestName, func(w *bufio.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(f.manifest)
+	})
+}
+
+func readManifest(dir string) (m manifest, err error) {
+	path := filepath.Join(dir, manifestName)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return m, refusef("%s is not a run folder: %w; give the folder that a run has written", dir, err)
+	}
+	// A newer format may give the other fields new types, and Unmarshal goes on past those.
+	switch err = json.Unmarshal(data, &m); {
+	case m.Format > format:
+		return m, newerFormat(path, m.Format)
+	case err != nil:
+		return m, refusef("%s is damaged: %w; restore it from a backup", path, err)
+	case m.Format < 1:
+		return m, refusef("%s is not the description of a run: it has no format", path)
+	}
+	return m, nil
+}

@@ -1,0 +1,102 @@
+package simulate
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/nodes/graph"
+)
+
+// ReadEdges reads a CSV file whose columns from and to name the edges of a graph on the variables.
+func ReadEdges(text string, variables []string) (*graph.Graph, error) {
+	r := csv.NewReader(strings.NewReader(text))
+	r.TrimLeadingSpace = true
+	header, _ := r.Read() // a fault leaves no columns
+	from, to := slices.Index(header, "from"), slices.Index(header, "to")
+	if from < 0 || to < 0 {
+		return nil, errors.New("the first line must name the columns from and to, between commas; each further line is a true edge")
+	}
+	if slices.Contains(header, "probability") {
+		return nil, errors.New("this lists probabilities, and the truth must list only the true edges")
+	}
+	g, err := graph.New(len(variables))
+	for err == nil {
+		var record []string
+		if record, err = r.Read(); err != nil {
+			break
+		}
+		var ends [2]int
+		for k, column := range []int{from, to} {
+			name := strings.TrimSpace(record[column])
+			if ends[k] = slices.Index(variables, name); ends[k] < 0 {
+				line, _ := r.FieldPos(column)
+				return nil, fmt.Errorf("line %d: the run has no variable %q; %s", line, name, suggest.Hint(name, variables))
+			}
+		}
+		g.Set(ends[0], ends[1], true)
+	}
+	if errors.Is(err, io.EOF) {
+		return g, nil
+	}
+	return nil, err
+}
+
+// Score compares edge probabilities with the truth. A ratio of no cases is NaN.
+type Score struct {
+	// AUC is the chance that a true edge is more probable than a false one, with ties counting half.
+	AUC float64
+	// Found, False and Missed count edges of the median graph, on which the three ratios rest.
+	Found, False, Missed  int
+	Precision, Recall, F1 float64
+	// Brier is the mean squared error of the probabilities.
+	Brier float64
+	// Calibration has a bin for each fifth of the range of probabilities.
+	Calibration [5]Bin
+}
+
+// Bin sums the pairs whose probabilities fall in one range.
+type Bin struct {
+	Pairs, True int
+	Expected    float64
+}
+
+// Compare scores a network against the true graph.
+func Compare(network engine.Network, truth *graph.Graph) (s Score) {
+	edges := slices.Clone(network.Edges)
+	slices.SortFunc(edges, func(a, b engine.Edge) int { return cmp.Compare(a.Probability, b.Probability) })
+	var below, tiedTrue, tiedFalse float64
+	for i, e := range edges {
+		bin, miss := &s.Calibration[min(int(e.Probability*5), 4)], e.Probability
+		bin.Pairs, bin.Expected = bin.Pairs+1, bin.Expected+e.Probability
+		isTrue, chosen := truth.Has(e.From, e.To), e.Probability > 0.5
+		if isTrue {
+			bin.True, tiedTrue, miss = bin.True+1, tiedTrue+1, 1-miss
+		} else {
+			tiedFalse++
+		}
+		switch {
+		case isTrue && chosen:
+			s.Found++
+		case isTrue:
+			s.Missed++
+		case chosen:
+			s.False++
+		}
+		s.Brier += miss * miss / float64(len(edges))
+		if i+1 == len(edges) || edges[i+1].Probability > e.Probability {
+			s.AUC += tiedTrue * (below + tiedFalse/2)
+			below, tiedTrue, tiedFalse = below+tiedFalse, 0, 0
+		}
+	}
+	found, wrong, missed := float64(s.Found), float64(s.False), float64(s.Missed)
+	s.AUC /= below * (found + missed)
+	s.Precision, s.Recall, s.F1 = found/(found+wrong), found/(found+missed), 2*found/(2*found+wrong+missed)
+	return s
+}
