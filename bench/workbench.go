@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/base/peak"
+	"github.com/wishbone/wishbone/internal/base/peakmemory"
 )
 
 // A workbench is what all cases share: the options, the built engine, R and a scratch folder.
@@ -107,7 +107,7 @@ func (w *workbench) runEngine(ctx context.Context, spec string, seed, sweeps int
 	if err := cmd.Start(); err != nil {
 		return run, err
 	}
-	run.megabytes = peak.Megabytes(cmd.Process.Pid)
+	run.megabytes = peakmemory.Megabytes(cmd.Process.Pid)
 	if err := cmd.Wait(); err != nil {
 		return run, fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
 	}

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wishbone/wishbone/internal/base/peak"
+	"github.com/wishbone/wishbone/internal/base/peakmemory"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
@@ -132,7 +132,7 @@ func TestMemoryIsFlat(t *testing.T) {
 	measure := func(draws string) float64 {
 		p := start(t, "engine", "run", modeltest.Path("models/pumps.toml"), "--chains=2", "--draws", draws, "--out", filepath.Join(t.TempDir(), "out"))
 		defer p.ends(t, exitDone)
-		return peak.Megabytes(p.Process.Pid)
+		return peakmemory.Megabytes(p.Process.Pid)
 	}
 	if runtime.GOOS != "linux" {
 		t.Skip("needs /proc")

@@ -11,7 +11,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/output/describe"
-	"github.com/wishbone/wishbone/internal/output/network"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
@@ -32,8 +32,8 @@ func exportCommand() *cobra.Command {
 			} else if format == "" {
 				format = strings.ToLower(strings.TrimPrefix(filepath.Ext(out), "."))
 			}
-			write, ok := map[string]func(network.Cut, network.Layout) string{
-				"graphml": network.GraphML, "dot": network.DOT, "gv": network.DOT, "svg": network.SVG,
+			write, ok := map[string]func(graphview.Cut, graphview.Layout) string{
+				"graphml": graphview.GraphML, "dot": graphview.DOT, "gv": graphview.DOT, "svg": graphview.SVG,
 			}[format]
 			if !ok {
 				return badInputf("there is no format %q; give --format graphml, dot or svg", format)
@@ -45,11 +45,11 @@ func exportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			cut := network.Above(posterior, threshold)
+			cut := graphview.Above(posterior, threshold)
 			if cmd.Flags().Changed("fdr") {
-				cut = network.AtFDR(posterior, fdr)
+				cut = graphview.AtFDR(posterior, fdr)
 			}
-			if err := writeOutput(cmd, out, force, writeText(write(cut, network.Place(cut)))); err != nil {
+			if err := writeOutput(cmd, out, force, writeText(write(cut, graphview.Place(cut)))); err != nil {
 				return err
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s, with an expected false discovery rate of %.3f\n", printable(cut.Name), describe.Count(len(cut.Edges), "edge"), cut.FDR())

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/base/linger"
+	"github.com/wishbone/wishbone/internal/base/keepalive"
 	"github.com/wishbone/wishbone/internal/base/version"
 )
 
@@ -72,7 +72,7 @@ func rootCommand() *cobra.Command {
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	ctx, endPlugins := linger.With(ctx)
+	ctx, endPlugins := keepalive.With(ctx)
 	defer endPlugins()
 	root := rootCommand()
 	root.SetArgs(args)

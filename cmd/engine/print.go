@@ -12,7 +12,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/output/describe"
-	"github.com/wishbone/wishbone/internal/output/network"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
@@ -55,7 +55,7 @@ func printNetwork(w io.Writer, n engine.Network) {
 		if e.Probability == 0 {
 			continue
 		}
-		if at, _ := slices.BinarySearchFunc(strongest, e, network.Stronger); at < shownEdges {
+		if at, _ := slices.BinarySearchFunc(strongest, e, graphview.Stronger); at < shownEdges {
 			strongest = slices.Insert(strongest, at, e)[:min(len(strongest)+1, shownEdges)]
 		}
 	}

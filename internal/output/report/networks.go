@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/output/network"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 )
 
 const (
@@ -88,7 +88,7 @@ type strengthView struct {
 
 // networkViews gives networks on the same variables one layout, so that they can be compared.
 func networkViews(networks []engine.Network) []networkView {
-	views, cuts := make([]networkView, len(networks)), make([]network.Cut, len(networks))
+	views, cuts := make([]networkView, len(networks)), make([]graphview.Cut, len(networks))
 	for i, n := range networks {
 		views[i], cuts[i] = newNetworkView(n, len(networks))
 	}
@@ -96,18 +96,18 @@ func networkViews(networks []engine.Network) []networkView {
 		if views[i].Picture != "" {
 			continue
 		}
-		differs := func(c network.Cut) bool { return !slices.Equal(c.Variables, cuts[i].Variables) }
-		layout := network.Place(slices.DeleteFunc(slices.Clone(cuts), differs)...)
+		differs := func(c graphview.Cut) bool { return !slices.Equal(c.Variables, cuts[i].Variables) }
+		layout := graphview.Place(slices.DeleteFunc(slices.Clone(cuts), differs)...)
 		for k, cut := range cuts {
 			if !differs(cut) {
-				views[k].Picture = template.HTML(network.Inline(cut, layout, 0.5))
+				views[k].Picture = template.HTML(graphview.Inline(cut, layout, 0.5))
 			}
 		}
 	}
 	return views
 }
 
-func newNetworkView(n engine.Network, networks int) (networkView, network.Cut) {
+func newNetworkView(n engine.Network, networks int) (networkView, graphview.Cut) {
 	v := networkView{Name: n.Name, Pairs: len(n.Edges), Strength: strengthViews(n), Rest: -1}
 	probabilities := make([]float64, len(n.Edges))
 	for i, e := range n.Edges {
@@ -124,12 +124,12 @@ func newNetworkView(n engine.Network, networks int) (networkView, network.Cut) {
 		return min(probabilities[len(probabilities)-edges-1], 0.5)
 	}
 	v.Rest, v.Lowest = threshold(listedPairs), max(math.Ceil(threshold(drawnEdges)*100)/100, faintest)
-	drawn := network.Above(n, v.Lowest)
+	drawn := graphview.Above(n, v.Lowest)
 	v.Data = networkData{Names: n.Variables, Edges: []edgeRow{}}
 	for _, e := range drawn.Edges {
 		v.Data.Edges = append(v.Data.Edges, edgeRow(e))
 	}
-	for _, e := range network.Above(n, v.Rest).Edges {
+	for _, e := range graphview.Above(n, v.Rest).Edges {
 		if e.Probability <= v.Lowest {
 			v.Data.Edges = append(v.Data.Edges, edgeRow(e))
 		}

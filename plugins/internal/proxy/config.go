@@ -7,7 +7,7 @@ import (
 	"errors"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/base/linger"
+	"github.com/wishbone/wishbone/internal/base/keepalive"
 	"github.com/wishbone/wishbone/plugins/internal/process"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
@@ -18,7 +18,7 @@ func Registry(ctx context.Context, program *process.Program) (registry engine.Re
 	if err != nil {
 		return registry, err
 	}
-	defer linger.Release(ctx, p.Release)
+	defer keepalive.Release(ctx, p.Release)
 	for _, t := range p.Description.GetNodes() {
 		registry.Nodes = append(registry.Nodes, nodeConfig{config{program: program, name: t.Name}})
 	}

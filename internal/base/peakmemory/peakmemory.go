@@ -1,5 +1,5 @@
-// Package peak watches the memory of a child process, for tests and benchmarks.
-package peak
+// Package peakmemory watches the memory of a child process, for tests and benchmarks.
+package peakmemory
 
 import (
 	"fmt"

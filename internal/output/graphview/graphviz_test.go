@@ -1,6 +1,6 @@
 //go:build integration
 
-package network
+package graphview
 
 import (
 	"encoding/xml"

@@ -1,6 +1,6 @@
-// Package linger lets a command keep a plugin's process for all of its phases, where a
+// Package keepalive lets a command keep a plugin's process for all of its phases, where a
 // library call would have to end it before returning.
-package linger
+package keepalive
 
 import (
 	"context"

@@ -1,6 +1,6 @@
-// Package network turns the posterior summary of a graph into one graph that people
+// Package graphview turns the posterior summary of a graph into one graph that people
 // and other programs can read: it chooses edges, places nodes and writes files.
-package network
+package graphview
 
 import (
 	"cmp"
