@@ -11,6 +11,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 // walk is the autoregression x ← keep·x + noise, whose stationary law is N(0, 1).
@@ -99,7 +100,7 @@ func TestSummariesMatchTheAutoregression(t *testing.T) {
 	for _, n := range []int{20000, 120000} { // the longer run is thinned for ranking
 		result := modeltest.Run(t, walkModel(t, engine.Settings{Chains: 2, Draws: n}, walk{Keep: 0.6}))
 		x, mcse := result.Variable("x"), math.Sqrt(4/float64(2*n)) // (1+keep)/(1-keep) = 4
-		if math.Abs(x.Mean) > 4*mcse || math.Abs(x.SD-1) > 4*mcse || math.Abs(x.MCSE/mcse-1) > 0.1 || !result.Converged {
+		if near.Off(x.Mean, 0, 4*mcse) || near.Off(x.SD, 1, 4*mcse) || near.Off(x.MCSE/mcse, 1, 0.1) || !result.Converged {
 			t.Errorf("%d draws: mean %g, sd %g, MCSE %g (want %g), warnings %q", n, x.Mean, x.SD, x.MCSE, mcse, result.Warnings)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 // With y ~ N(mu, 1) and mu ~ N(0, 1), the four observed values give mu ~ N(0.6, 0.2).
@@ -30,10 +31,10 @@ func TestWAICAndReplicatesMatchClosedForms(t *testing.T) {
 		elpd += -math.Log(2*math.Pi*1.2)/2 - d*d/2.4 - variance
 	}
 	// Over 40,000 nearly independent draws, both have standard errors below 0.007.
-	if w := result.WAIC; w.Points != 4 || math.Abs(w.ELPD-elpd) > 0.028 || math.Abs(w.Parameters-parameters) > 0.028 {
+	if w := result.WAIC; w.Points != 4 || near.Off(w.ELPD, elpd, 0.028) || near.Off(w.Parameters, parameters, 0.028) {
 		t.Errorf("got %+v, want elpd %g and %g parameters", *w, elpd, parameters)
 	}
-	if rep := result.Variable("y.rep[4]"); math.Abs(rep.Mean-0.6) > 4*rep.MCSE || math.Abs(rep.SD-math.Sqrt(1.2)) > 4*rep.MCSE {
+	if rep := result.Variable("y.rep[4]"); near.Off(rep.Mean, 0.6, 4*rep.MCSE) || near.Off(rep.SD, math.Sqrt(1.2), 4*rep.MCSE) {
 		t.Errorf("replicates have mean %g and sd %g", rep.Mean, rep.SD)
 	}
 }

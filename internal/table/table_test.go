@@ -14,6 +14,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 // readBig reads a table as if it were too big to hold.
@@ -67,7 +69,7 @@ func TestMomentsAreStable(t *testing.T) {
 			if transform == "none" {
 				wantMean = 1e8 + stat.Mean(mat.Col(nil, 0, z), nil)
 			}
-			if math.Abs(mean[0]-wantMean) > 3e-8 { // two units in the last place
+			if near.Off(mean[0], wantMean, 3e-8) { // two units in the last place
 				t.Errorf("%s, %s: mean %v, want %v", transform, path, mean[0], wantMean)
 			}
 			for i := range 3 {
@@ -89,7 +91,7 @@ func TestBigTableMatchesSmallConcurrently(t *testing.T) {
 	var wg sync.WaitGroup
 	for range 3 {
 		wg.Go(func() {
-			if _, s, err := big.Moments(t.Context()); err != nil || math.Abs(s.At(1, 1)-1499) > 1e-9 {
+			if _, s, err := big.Moments(t.Context()); err != nil || near.Off(s.At(1, 1), 1499, 1e-9) {
 				t.Errorf("Moments: %v, %v", s, err)
 			}
 		})

@@ -12,6 +12,7 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/internal/tools/enumerate"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -143,7 +144,7 @@ func TestLargeChains(t *testing.T) {
 	if !slices.Equal(draws[0], draws[1]) {
 		t.Error("the draws depend on the threads")
 	}
-	if first, last := draws[0][0], draws[0][len(draws[0])-2]; math.Abs(first/last-1) > 0.06 {
+	if first, last := draws[0][0], draws[0][len(draws[0])-2]; near.Off(first/last, 1, 0.06) {
 		t.Errorf("%g edges after two sweeps, and %g after nine", first, last)
 	}
 	var graphs [2]*graph.Graph

@@ -2,12 +2,12 @@ package nodewise_test
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func withRatio(ratio string) string {
@@ -62,7 +62,7 @@ func TestReferenceNetworks(t *testing.T) {
 func TestHundredGenesHaveTheExpectedEdgeCount(t *testing.T) {
 	modeltest.Long(t)
 	edges := modeltest.Run(t, modeltest.Compile(t, dataSpec(1000, firstGenes(t, 100), "edge_prior = 0.2"))).Variable("G.edges")
-	if math.Abs(edges.Mean-391) > 5 {
+	if near.Off(edges.Mean, 391, 5) {
 		t.Errorf("%.1f ± %.1f edges, want 391 ± 5", edges.Mean, edges.MCSE)
 	}
 }
@@ -88,7 +88,7 @@ func TestEdgeErrorsAreCalibrated(t *testing.T) {
 		}
 	}
 	// Each of the 190 ratios is χ²₅/5, so their mean has a standard error near 0.05.
-	if math.Abs(ratio-1) > 0.2 {
+	if near.Off(ratio, 1, 0.2) {
 		t.Errorf("the variance between runs is %.2f times the reported one", ratio)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
@@ -27,7 +28,7 @@ func TestTheDefaultRecoversThePriorWhereClosedFormDoesNot(t *testing.T) {
 	}
 	standard, closedForm := density(""), density(withRatio("closed-form"))
 	t.Logf("density %.4f by default, %.4f with closed-form", standard, closedForm)
-	if math.Abs(standard-0.2) > 0.003 {
+	if near.Off(standard, 0.2, 0.003) {
 		t.Errorf("the default gives density %.4f, want 0.200 ± 0.003", standard)
 	}
 	if closedForm < 0.22 {
@@ -58,10 +59,10 @@ func TestEachEdgeKeepsItsPriorWithoutData(t *testing.T) {
 	} {
 		result := modeltest.Run(t, modeltest.Compile(t, priorSpec(15000, unevenPrior, c.precision)+c.rest))
 		for pair, e := range result.Network("G").Edges {
-			if math.Abs(e.Probability-want[pair]) > c.accuracy+4*e.MCSE {
+			if near.Off(e.Probability, want[pair], c.accuracy+4*e.MCSE) {
 				t.Errorf("%s: pair %d has %.4f ± %.4f, want %g", name, pair, e.Probability, e.MCSE, want[pair])
 			}
-			if pinned := want[pair] == 0 || want[pair] == 1; pinned != math.IsNaN(e.BayesFactor) || math.Abs(e.BayesFactor-1) > 0.1 {
+			if pinned := want[pair] == 0 || want[pair] == 1; pinned != math.IsNaN(e.BayesFactor) || !pinned && near.Off(e.BayesFactor, 1, 0.1) {
 				t.Errorf("%s: pair %d has Bayes factor %g", name, pair, e.BayesFactor)
 			}
 		}
@@ -72,7 +73,7 @@ func TestEachEdgeKeepsItsPriorWithoutData(t *testing.T) {
 func TestExactRecoversTheEdgeCountOfALargerPrior(t *testing.T) {
 	modeltest.Long(t)
 	edges := modeltest.Run(t, modeltest.Compile(t, priorSpec(10000, "variables = 10, edge_prior = 0.4", "df = 2.5"))).Variable("G.edges")
-	if math.Abs(edges.Mean-18) > 4*edges.MCSE || edges.MCSE > 0.04 {
+	if near.Off(edges.Mean, 18, 4*edges.MCSE) || edges.MCSE > 0.04 {
 		t.Errorf("%.3f ± %.3f edges, want 18", edges.Mean, edges.MCSE)
 	}
 }
@@ -96,7 +97,7 @@ func TestThePrecisionMatrixFollowsTheTraceLaw(t *testing.T) {
 			df := float64(g.Order())*delta + 2*float64(g.Size())
 			z := (kernel.Dot(k.Value().Data(), scale.RawSymmetric().Data) - df) / math.Sqrt(2*df)
 			scores, squares = append(scores, z), append(squares, z*z)
-			if last := g.Order() - 1; math.Abs(kernel.Dot(k.Value().Data()[last*g.Order():], k.Covariance().RawSymmetric().Data[last*k.Covariance().RawSymmetric().Stride:])-1) > 1e-6 {
+			if last := g.Order() - 1; near.Off(kernel.Dot(k.Value().Data()[last*g.Order():], k.Covariance().RawSymmetric().Data[last*k.Covariance().RawSymmetric().Stride:]), 1, 1e-6) {
 				t.Fatal("the running inverse has drifted from K")
 			}
 		})

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func TestTheRuleMatchesAFineQuadrature(t *testing.T) {
@@ -20,7 +21,7 @@ func TestTheRuleMatchesAFineQuadrature(t *testing.T) {
 		}, 0, math.Pi/2, 400, nil, 0) / ratioBound(nu-1, 0)
 		var r rule
 		r.fill(nu)
-		if got := kernel.PowerSum(r.weight[:], r.square[:], lambda, -count/2); math.Abs(got/want-1) > 3e-4 {
+		if got := kernel.PowerSum(r.weight[:], r.square[:], lambda, -count/2); near.Off(got/want, 1, 3e-4) {
 			t.Fatalf("ν %g, λ %g × %g: got %g, want %g", nu, lambda, count, got, want)
 		}
 	}

@@ -2,7 +2,6 @@ package gaussian_test
 
 import (
 	"fmt"
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func completeGraph(t *testing.T, mean string) (*engine.Model, *mat.Dense) {
@@ -48,7 +48,7 @@ func TestThePosteriorMeanMatchesTheWishart(t *testing.T) {
 		for i := range 4 {
 			for j := i; j < 4; j++ {
 				v := result.Variable(fmt.Sprintf("K[%d,%d]", i+1, j+1))
-				if math.Abs(v.Mean-want.At(i, j)) > 4*v.MCSE || math.Abs(result.Network("G").Precision.At(i, j)-v.Mean) > 1e-9 {
+				if near.Off(v.Mean, want.At(i, j), 4*v.MCSE) || near.Off(result.Network("G").Precision.At(i, j), v.Mean, 1e-9) {
 					t.Errorf("%q: %s is %g ± %g, want %g", mean, v.Name, v.Mean, v.MCSE, want.At(i, j))
 				}
 			}
@@ -64,7 +64,7 @@ func TestTheLogLikelihoodIsTheSumOverRows(t *testing.T) {
 		for i := range 50 {
 			want += normal.LogProb(rows.RawRowView(i))
 		}
-		if got := chain.Draw()[len(chain.Draw())-1]; math.Abs(got-want) > 1e-8 {
+		if got := chain.Draw()[len(chain.Draw())-1]; near.Off(got, want, 1e-8) {
 			t.Errorf("got %g, want %g", got, want)
 		}
 	})

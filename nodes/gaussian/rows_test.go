@@ -11,6 +11,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 const (
@@ -108,7 +109,7 @@ nodes.Z = { type = "gaussian", precision = "K", observed = "d" }
 		}
 		result := modeltest.Run(t, model)
 		columns, mcse := result.Table("imputed").Columns, result.Variable("Z[4,2]").MCSE
-		if got, sd := columns[3].Numbers[0], columns[4].Numbers[0]; math.Abs(got-mean) > 4*mcse || math.Abs(sd-math.Sqrt(variance)) > 4*mcse || columns[2].Text[0] != "y" {
+		if got, sd := columns[3].Numbers[0], columns[4].Numbers[0]; near.Off(got, mean, 4*mcse) || near.Off(sd, math.Sqrt(variance), 4*mcse) || columns[2].Text[0] != "y" {
 			t.Errorf("%q: got %g and %g ± %g, want %g and %g", child, got, sd, mcse, mean, math.Sqrt(variance))
 		}
 	}
@@ -128,7 +129,7 @@ nodes.Z = { type = "gaussian", precision = "K", observed = "d", mean = [1, 2, 3]
 				want = marginal.LogProb([]float64{2, 4})
 			}
 			got := make([]float64, 9)
-			if c.Node("Z").(engine.Predictor).LogPointwise(rng, got[:3]); math.Abs(got[2]-want) > 1e-9 {
+			if c.Node("Z").(engine.Predictor).LogPointwise(rng, got[:3]); near.Off(got[2], want, 1e-9) {
 				t.Fatalf("got %g, want %g", got[2], want)
 			}
 			c.Node("Z").(engine.Predictor).Predict(rng, got)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
@@ -82,7 +83,7 @@ nodes.D = { type = "difference", graphs = ["G1", "G2"] }
 	checkMeans(t, joint(t, spec, "K1", "K2"), map[string]float64{"density": 0.4, "G1.edges": 2.4, "D": 2.4})
 	table := modeltest.Run(t, modeltest.Compile(t, spec)).Table("differences")
 	for i, probability := range table.Columns[3].Numbers {
-		if math.Abs(probability-0.4) > 4*table.Columns[4].Numbers[i] {
+		if near.Off(probability, 0.4, 4*table.Columns[4].Numbers[i]) {
 			t.Errorf("pair %d differs with probability %g", i, probability)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmat"
 
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
@@ -23,7 +24,7 @@ func TestKnownConstants(t *testing.T) {
 	for want, s := range map[float64]setting{9.261: cycle(4), -237.726: paper} {
 		got, err := s.distribution(t).LogConstant(t.Context(), 50000)
 		modeltest.Must(t, err)
-		if math.Abs(got.Value-want) > 0.0005+4*got.StdErr || got.StdErr <= 0 || got.StdErr > 0.002 {
+		if near.Off(got.Value, want, 0.0005+4*got.StdErr) || got.StdErr <= 0 || got.StdErr > 0.002 {
 			t.Errorf("got %v, want %g", got, want)
 		}
 	}
@@ -39,7 +40,7 @@ func TestTheCompleteGraphGivesGonumsWishart(t *testing.T) {
 	draws, _ := s.independent(t, gwishart.Exact, 1)
 	got, err := s.distribution(t).LogProb(t.Context(), draws[0])
 	modeltest.Must(t, err)
-	if want := wishart.LogProbSym(draws[0]); math.Abs(got.Value-want) > 1e-9 || got.StdErr != 0 {
+	if want := wishart.LogProbSym(draws[0]); near.Off(got.Value, want, 1e-9) || got.StdErr != 0 {
 		t.Errorf("got %v, want %g", got, want)
 	}
 }
@@ -65,7 +66,7 @@ func TestConstantsFactorOverASeparator(t *testing.T) {
 	}
 	whole, square := constant(0, 1, 2, 3, 4, 5), constant(0, 1, 2, 3)
 	want := square.Value + constant(2, 3, 4).Value + constant(2, 4, 5).Value - constant(2, 3).Value - constant(2, 4).Value
-	if math.Abs(whole.Value-want) > 4*math.Hypot(whole.StdErr, square.StdErr) {
+	if near.Off(whole.Value, want, 4*math.Hypot(whole.StdErr, square.StdErr)) {
 		t.Errorf("got %v, want %g", whole, want)
 	}
 }
@@ -76,7 +77,7 @@ func TestTheModeOfAPosteriorIsAMaximum(t *testing.T) {
 	modeltest.Must(t, err)
 	var mode mat.SymDense
 	modeltest.Must(t, d.ModeSymTo(t.Context(), &mode))
-	if got := traceProduct(&mode, s.scale) * 2; math.Abs(got-7*(13-2)) > 1e-5 {
+	if got := traceProduct(&mode, s.scale) * 2; near.Off(got, 7*(13-2), 1e-5) {
 		t.Errorf("tr(KD) is %g at the mode, want p(δ-2)", got)
 	}
 	top := d.UnnormalizedLogProb(&mode)

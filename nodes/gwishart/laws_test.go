@@ -11,6 +11,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/diag"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/moves/blockgibbs"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -201,7 +202,7 @@ func TestDirectFailsTheTraceLawOnTheTenCycle(t *testing.T) {
 	}
 	variance := diag.Summarize([][]float64{squares})
 	t.Logf("the variance of tr K is %.1f ± %.1f", variance.Mean, variance.MCSE)
-	if variance.Mean < 100+10*variance.MCSE || math.Abs(variance.Mean-170.5) > 4*variance.MCSE || exact > 0 {
+	if variance.Mean < 100+10*variance.MCSE || near.Off(variance.Mean, 170.5, 4*variance.MCSE) || exact > 0 {
 		t.Errorf("variance %.1f ± %.1f, where the true law has 100 and BDgraph's rgwish 170; %d draws called exact", variance.Mean, variance.MCSE, exact)
 	}
 }

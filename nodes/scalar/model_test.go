@@ -10,6 +10,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/builtin"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func TestPumpsAndEightSchoolsMatchJAGS(t *testing.T) {
@@ -98,7 +99,7 @@ nodes.y = { type = "normal", mean = "x", sd = 1, observed = "b.y" }`, "d.csv", "
 	columns := result.Table("imputed").Columns
 	for row, want := range [][3]float64{{2, 12, math.Sqrt(0.5)}, {3, 1, 1}} {
 		// 20,000 nearly independent draws have errors below 0.0075.
-		if columns[1].Numbers[row] != want[0] || math.Abs(columns[3].Numbers[row]-want[1]) > 0.03 || math.Abs(columns[4].Numbers[row]-want[2]) > 0.03 {
+		if columns[1].Numbers[row] != want[0] || near.Off(columns[3].Numbers[row], want[1], 0.03) || near.Off(columns[4].Numbers[row], want[2], 0.03) {
 			t.Errorf("got %v, want the row, mean and sd %v", columns, want)
 		}
 	}

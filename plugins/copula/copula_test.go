@@ -14,6 +14,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/layertest"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/plugins/copula"
 )
 
@@ -111,7 +112,7 @@ func TestTheStretchAloneKeepsNormalLatentsNormal(t *testing.T) {
 			before := z[0]
 			copula.Stretch(z, y, mean, sd, rng)
 			checkOrder(t, y, z)
-			if math.Abs(z[0]-before) > 1e-9 {
+			if near.Off(z[0], before, 1e-9) {
 				moved++
 			}
 			squares, first = append(squares, math.Pow(floats.Distance(z, mean, 2)/sd, 2)), append(first, (z[0]-mean[0])/sd)

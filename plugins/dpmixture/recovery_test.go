@@ -13,6 +13,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 // path is a network in which each variable is a slope times the one before, plus noise.
@@ -168,7 +169,7 @@ func TestIrisSeparatesSetosa(t *testing.T) {
 			sum += c.Numbers[i]
 		}
 		if (label == labels[0]) != (i < 50) || clusters[0].Numbers[i] != float64(i+1) ||
-			all[int(label)].Numbers[i] != clusters[2].Numbers[i] || math.Abs(sum-1) > 1e-12 {
+			all[int(label)].Numbers[i] != clusters[2].Numbers[i] || near.Off(sum, 1, 1e-12) {
 			t.Errorf("row %d: cluster %g, probabilities sum to %g", i+1, label, sum)
 		}
 	}

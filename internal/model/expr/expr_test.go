@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/internal/testkit/property"
 
 	"github.com/wishbone/wishbone/engine"
@@ -210,7 +211,7 @@ func TestClaimsHoldForRandomExpressions(t *testing.T) {
 				j, factor := e.Monomial(i, a)
 				claims = append(claims, factor*math.Pow(a.Data()[j], dependence.Power))
 			}
-			if slices.ContainsFunc(claims, func(x float64) bool { return math.Abs(x-got) > 1e-8*(1+math.Abs(got)) }) {
+			if slices.ContainsFunc(claims, func(x float64) bool { return near.Off(x, got, 1e-8*(1+math.Abs(got))) }) {
 				r.Fatalf("%s, element %d, is %g, but its claims give %v", text, i, got, claims)
 			}
 		}

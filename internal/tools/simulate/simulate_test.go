@@ -11,6 +11,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
@@ -19,7 +20,7 @@ func TestGraphSizes(t *testing.T) {
 	for kind, want := range map[string][2]float64{"random": {800, 113}, "cluster": {800, 113}, "scale-free": {797, 0}, "cycle": {400, 0}, "lattice": {760, 0}} {
 		truth, err := New(t.Context(), Design{Graph: kind, Variables: 400, Degree: 4, Precision: "bounded", Seed: 1})
 		modeltest.Must(t, err)
-		if size := float64(truth.Graph.Size()); math.Abs(size-want[0]) > want[1] {
+		if size := float64(truth.Graph.Size()); near.Off(size, want[0], want[1]) {
 			t.Errorf("%s has %g edges, want %g ± %g", kind, size, want[0], want[1])
 		}
 	}
@@ -45,7 +46,7 @@ func TestRowsHaveTheStatedPrecision(t *testing.T) {
 		for k, i := truth.Precision, 0; i < p; i++ {
 			for j := range i + 1 {
 				se := math.Sqrt((k.At(i, i)*k.At(j, j) + k.At(i, j)*k.At(i, j)) / n)
-				if math.Abs(got.At(i, j)-k.At(i, j)) > 4*se || i != j && (k.At(i, j) != 0) != truth.Graph.Has(i, j) {
+				if near.Off(got.At(i, j), k.At(i, j), 4*se) || i != j && (k.At(i, j) != 0) != truth.Graph.Has(i, j) {
 					t.Errorf("%s: K[%d,%d] is %g, and the rows give %g", precision, i, j, k.At(i, j), got.At(i, j))
 				}
 			}
@@ -61,7 +62,7 @@ func TestScoresOfAWorkedExample(t *testing.T) {
 		{From: 1, To: 2, Probability: 0.7}, {From: 1, To: 3, Probability: 0.3}, {From: 2, To: 3, Probability: 0},
 	}}, truth)
 	// The true edges beat 3, 2.5 and 1 of the three false ones.
-	if math.Abs(s.AUC-6.5/9)+math.Abs(s.F1-2.0/3)+math.Abs(s.Brier-1.48/6) > 1e-12 || s.Calibration[3] != (Bin{2, 1, 1.4}) {
+	if near.Off(s.AUC, 6.5/9, 1e-12) || near.Off(s.F1, 2.0/3, 1e-12) || near.Off(s.Brier, 1.48/6, 1e-12) || s.Calibration[3] != (Bin{2, 1, 1.4}) {
 		t.Errorf("%+v", s)
 	}
 }
