@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync"
 	"time"
+
+	"github.com/wishbone/wishbone/internal/base/cores"
 )
 
 const (
@@ -43,7 +45,7 @@ func (r *runner) sample(parent context.Context, draws int, limit time.Duration) 
 		defer abandon()
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, abandon) })()
 	}
-	work = context.WithValue(work, coresKey{}, r.cores)
+	work = cores.With(work, r.cores)
 	var group sync.WaitGroup
 	var mu sync.Mutex
 	kept = make([]int, len(r.chains))

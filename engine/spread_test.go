@@ -5,10 +5,12 @@ import (
 	"errors"
 	"slices"
 	"testing"
+
+	"github.com/wishbone/wishbone/internal/base/cores"
 )
 
 func TestSpreadCallsEachTaskOnceAndPassesPanicsOn(t *testing.T) {
-	for _, ctx := range []context.Context{t.Context(), context.WithValue(t.Context(), coresKey{}, make(chan struct{}, 3))} {
+	for _, ctx := range []context.Context{t.Context(), cores.With(t.Context(), make(chan struct{}, 3))} {
 		calls, fault := make([]int, 1000), errors.New("out of cheese")
 		err := guard(func() error {
 			Spread(ctx, len(calls), func(i int) {

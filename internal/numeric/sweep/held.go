@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/cores"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
@@ -58,7 +58,7 @@ func (m *Matrix) flush(ctx context.Context) {
 		}
 		bands := (m.p + tile - 1) / tile
 		if m.p > spreadFrom {
-			engine.Spread(ctx, bands, m.flushBand)
+			cores.Spread(ctx, bands, m.flushBand)
 			break
 		}
 		for band := range bands {

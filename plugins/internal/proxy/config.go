@@ -12,7 +12,7 @@ import (
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
-// Registry asks a plugin for its types, and leaves no process running unless the caller lingers.
+// Registry asks a plugin for its types, and leaves no process running unless ctx comes from keepalive.With.
 func Registry(ctx context.Context, program *process.Program) (registry engine.Registry, err error) {
 	p, err := program.Acquire(ctx)
 	if err != nil {
