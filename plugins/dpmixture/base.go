@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -61,8 +60,9 @@ func newBase(ctx context.Context, c Config, scope engine.Scope, columns []string
 		graphConfig.EdgePrior = engine.Matrix(pairs)
 	}
 	spec := engine.Spec{
-		// The warm-up never ends, so these chains record nothing.
-		Run: engine.Settings{Warmup: new(min(1<<40, math.MaxInt))},
+		// A cluster can be born in any draw, and its rows keep changing, so its chain has no
+		// warm-up. Nothing reads its draws, so it keeps as few as the engine allows.
+		Run: engine.Settings{Warmup: new(0), Thin: 1 << 20},
 		Nodes: map[string]engine.NodeConfig{
 			"G": graphConfig,
 			"K": gwishart.Config{Graph: "G", DF: engine.Number(df), Scale: engine.Matrix(scale)},
