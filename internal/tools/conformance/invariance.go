@@ -80,7 +80,8 @@ type evidence struct {
 	z, limit      float64
 }
 
-func (e evidence) biased() bool { return math.Abs(e.z) > e.limit }
+// biased is also true of a statistic that is not a number.
+func (e evidence) biased() bool { return !(math.Abs(e.z) <= e.limit) }
 
 func (t trial) measure(ctx context.Context, chain *engine.Chain, rng *engine.Rand, limit float64) (evidence, error) {
 	e := evidence{limit: limit}
@@ -102,8 +103,10 @@ func (t trial) measure(ctx context.Context, chain *engine.Chain, rng *engine.Ran
 		}
 		e.z = 0
 		for i, s := range t.statistics {
-			// A statistic that the move never changes gives NaN, and is passed over.
-			if z := sums[i] / math.Sqrt(squares[i]); math.Abs(z) > math.Abs(e.z) {
+			if squares[i] == 0 {
+				continue // the move never changes it
+			}
+			if z := sums[i] / math.Sqrt(squares[i]); math.IsNaN(z) || math.Abs(z) > math.Abs(e.z) {
 				e.z, e.statistic = z, s.name
 			}
 		}
