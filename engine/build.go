@@ -72,7 +72,7 @@ func (g *modelGraph) populate(ctx context.Context) error {
 	}
 	for _, v := range slices.Backward(g.order) {
 		v.findChildren()
-		if linker, ok := v.node.(Linker); ok {
+		if linker, ok := As[Linker](v.node); ok {
 			if err := guard(func() error { return linker.Link(v.children) }); err != nil {
 				return spec.blame("nodes."+v.name, err)
 			}
@@ -119,7 +119,7 @@ func (v *vertex) build(ctx context.Context) (err error) {
 	if v.node == nil || v.node.Value() == nil {
 		return fmt.Errorf("the node type %q built no value", config.Type())
 	}
-	if derived, ok := v.node.(Derived); ok {
+	if derived, ok := As[Derived](v.node); ok {
 		v.derived = derived
 		v.graph.derived = append(v.graph.derived, v)
 		v.refresh()

@@ -65,10 +65,10 @@ func (c *Chain) assemble(ctx context.Context) (err error) {
 		c.moves = append(c.moves, move)
 	}
 	for _, v := range c.graph.order {
-		if _, ok := v.node.(Recorder); ok {
+		if _, ok := As[Recorder](v.node); ok {
 			c.recorders = append(c.recorders, v)
 		}
-		if _, ok := v.node.(Fallible); ok {
+		if _, ok := As[Fallible](v.node); ok {
 			c.fallible = append(c.fallible, v)
 		}
 	}
@@ -80,7 +80,7 @@ func (c *Chain) initialize(ctx context.Context) error {
 	for i, v := range c.graph.order {
 		if v.derived != nil {
 			v.refresh()
-		} else if node, ok := v.node.(Initializer); ok {
+		} else if node, ok := As[Initializer](v.node); ok {
 			if err := guard(func() error { return node.Init(ctx, c.stream(streamInit, i)) }); err != nil {
 				return c.fail("node "+v.name, 0, err)
 			}
@@ -126,7 +126,7 @@ func (c *Chain) Step(ctx context.Context) error {
 func (c *Chain) apply(ctx context.Context, i int, adapt bool) (err error) {
 	defer catch(&err)
 	if adapt {
-		if adapter, ok := c.moves[i].(Adapter); ok {
+		if adapter, ok := As[Adapter](c.moves[i]); ok {
 			adapter.Adapt(c.iteration < *c.model.spec.Run.Warmup)
 		}
 	}

@@ -40,7 +40,7 @@ func (c *Chain) Checkpoint() (state []byte, err error) {
 			value.Floats(v.node.Value().Data())
 		}
 		node := savedNode{value: value.Result()}
-		if stateful, ok := v.node.(Stateful); ok {
+		if stateful, ok := As[Stateful](v.node); ok {
 			if node.state, err = stateful.SaveState(); err != nil {
 				return nil, fmt.Errorf("saving node %s: %w", v.name, err)
 			}
@@ -49,12 +49,12 @@ func (c *Chain) Checkpoint() (state []byte, err error) {
 	}
 	for i, m := range c.moves {
 		move := savedMove{label: c.model.plan.Moves[i].label()}
-		if stateful, ok := m.(Stateful); ok {
+		if stateful, ok := As[Stateful](m); ok {
 			if move.state, err = stateful.SaveState(); err != nil {
 				return nil, fmt.Errorf("saving %s: %w", move.label, err)
 			}
 		}
-		if counter, ok := m.(Counter); ok {
+		if counter, ok := As[Counter](m); ok {
 			move.counts = counter.Counts()
 		}
 		saved.moves = append(saved.moves, move)
@@ -90,14 +90,14 @@ func (c *Chain) restore(saved *checkpoint) error {
 	}
 	c.graph.refresh()
 	for _, v := range c.graph.order {
-		if stateful, ok := v.node.(Stateful); ok {
+		if stateful, ok := As[Stateful](v.node); ok {
 			if err := stateful.LoadState(saved.nodes[v.name].state); err != nil {
 				return fmt.Errorf("restoring node %s: %w", v.name, err)
 			}
 		}
 	}
 	for i, move := range c.moves {
-		if stateful, ok := move.(Stateful); ok {
+		if stateful, ok := As[Stateful](move); ok {
 			if err := stateful.LoadState(saved.moves[i].state); err != nil {
 				return fmt.Errorf("restoring %s: %w", saved.moves[i].label, err)
 			}

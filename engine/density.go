@@ -150,7 +150,7 @@ type readers struct {
 func newReadIndex(v *vertex) *readIndex {
 	index := &readIndex{all: part{node: v.node, derived: v.derived}, values: map[*Value]*readers{}}
 	var reads func(item int, visit func(*Value, int))
-	if factored, ok := v.node.(Factored); ok && v.derived == nil {
+	if factored, ok := As[Factored](v.node); ok && v.derived == nil {
 		index.all.factored, index.count, reads = factored, factored.Terms(), factored.Reads
 	} else if v.derived != nil {
 		index.count, reads = len(v.node.Value().Data()), v.derived.Reads

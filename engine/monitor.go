@@ -48,7 +48,7 @@ func newMonitor(g *modelGraph) (*monitor, error) {
 				add(source{v: v, elements: elements, width: len(elements)})
 			}
 		}
-		if tracer, ok := v.node.(Tracer); ok {
+		if tracer, ok := As[Tracer](v.node); ok {
 			if n := len(tracer.TraceNames()); n > 0 {
 				add(source{v: v, tracer: tracer, width: n})
 			}

@@ -111,7 +111,7 @@ func (Conditional) NewMove(ctx context.Context, target Target) (Move, error) {
 }
 
 func ownUpdate(ctx context.Context, target Target) (Move, error) {
-	if node, ok := target.Node().(Conditioner); ok {
+	if node, ok := As[Conditioner](target.Node()); ok {
 		return node.Conditional(ctx, target)
 	}
 	return nil, nil

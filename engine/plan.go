@@ -17,7 +17,7 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 			Type: spec.Move.Type(), Target: spec.Target,
 			Method: info.Method, Approximation: info.Approximation, Default: isDefault,
 		}
-		if _, extra := spec.Move.(ExtraMove); !extra {
+		if _, extra := As[ExtraMove](spec.Move); !extra {
 			sampled[g.byName[spec.Target]] = true
 		}
 		for _, v := range g.order {
@@ -50,7 +50,7 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 		}
 		for _, config := range m.candidates() {
 			listed := func(s MoveSpec) bool { return s.Target == v.name && s.Move.Type() == config.Type() }
-			if _, extra := config.(ExtraMove); !extra || slices.ContainsFunc(m.moves, listed) {
+			if _, extra := As[ExtraMove](config); !extra || slices.ContainsFunc(m.moves, listed) {
 				continue
 			}
 			if move, err := g.moveIfSuited(ctx, v, config); err != nil {
@@ -142,7 +142,7 @@ func (g *modelGraph) defaultMove(ctx context.Context, v *vertex) (MoveSpec, Move
 		return MoveSpec{v.name, Conditional{}}, move, nil
 	}
 	for _, config := range g.model.candidates() {
-		if _, extra := config.(ExtraMove); extra {
+		if _, extra := As[ExtraMove](config); extra {
 			continue
 		}
 		if move, err := g.moveIfSuited(ctx, v, config); move != nil || err != nil {
@@ -155,7 +155,7 @@ func (g *modelGraph) defaultMove(ctx context.Context, v *vertex) (MoveSpec, Move
 // candidates lists the moves that may be chosen unasked, the last registered first.
 func (m *Model) candidates() (configs []DefaultMove) {
 	for _, config := range slices.Backward(slices.Concat(m.registry.Moves, m.spec.pluginMoves)) {
-		if candidate, ok := config.(DefaultMove); ok {
+		if candidate, ok := As[DefaultMove](config); ok {
 			configs = append(configs, candidate)
 		}
 	}

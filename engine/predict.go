@@ -24,7 +24,7 @@ type predictor struct {
 
 // predictorOf blames the given key of the run's settings.
 func predictorOf(v *vertex, key string) (predictor, error) {
-	node, ok := v.node.(Predictor)
+	node, ok := As[Predictor](v.node)
 	if !ok || !v.node.Info().Observed {
 		return predictor{}, KeyErrorf(key, "%s is not an observed node that can score and replicate its data; remove this key", v.name)
 	}

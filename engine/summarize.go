@@ -73,7 +73,7 @@ func (m *Model) publish(ctx context.Context, chains []*checkpoint, result *Resul
 		return all
 	}
 	for _, v := range g.order {
-		recorder, ok := v.node.(Recorder)
+		recorder, ok := As[Recorder](v.node)
 		if !ok {
 			continue
 		}

@@ -56,7 +56,7 @@ func newMove(target engine.Target) *move {
 	_, scale := node.Prior()
 	m := &move{node: node, factors: make([]float64, scale.SymmetricDim())}
 	for _, child := range target.Children() {
-		layer, ok := child.Node.(gwishart.ScaleFreeLayer)
+		layer, ok := engine.As[gwishart.ScaleFreeLayer](child.Node)
 		if !ok {
 			return nil
 		}

@@ -190,7 +190,7 @@ func (c Config) edgePrior(scope engine.Scope, n *Node) (err error) {
 		if n.learned, err = param.Scalar(scope, key, name); err != nil {
 			return err
 		}
-		_, derived := n.learned.(engine.Derived)
+		_, derived := engine.As[engine.Derived](n.learned)
 		if d := n.learned.Info().Domain; !derived && (d.Kind != engine.Continuous || d.Lower < 0 || d.Upper > 1 || d.Upper == 0) {
 			return engine.KeyErrorf(key, "%s can leave the range 0 to 1; make it a beta node", name)
 		}

@@ -34,7 +34,7 @@ func (n *Node) hyperparameter(scope engine.Scope, key string, p engine.Param, le
 		return nil, engine.KeyErrorf(key, "a random %s needs the G-Wishart normalising constant, which has no closed form unless the graph "+
 			"is fixed and decomposable; give %s a number, or fix a decomposable graph with edges", key, key)
 	}
-	_, derived := parent.(engine.Derived)
+	_, derived := engine.As[engine.Derived](parent)
 	if d := parent.Info().Domain; !derived && (d.Lower < least || d.Upper <= least || d.Kind == engine.Discrete && d.Lower == least) {
 		return nil, engine.KeyErrorf(key, `%s can fall to %g or below; use a prior above %g, or a deterministic node such as "%g + x" of a positive x`,
 			name, least, least, least)

@@ -162,7 +162,7 @@ func (n *Node) invert() {
 // Link collects the layers, and refuses any other child.
 func (n *Node) Link(children []engine.Child) error {
 	for _, child := range children {
-		layer, ok := child.Node.(Layer)
+		layer, ok := engine.As[Layer](child.Node)
 		if !ok || !child.Direct || child.Key != "precision" {
 			return fmt.Errorf("%s depends on this matrix through its key %q, which no move could sample correctly; "+
 				`only a layer, such as a gaussian node, may depend on it, through the key "precision"`, child.Name, child.Key)

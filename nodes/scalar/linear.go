@@ -70,7 +70,7 @@ type normalUpdate struct {
 func newNormalUpdate(n *node, target engine.Target, children []engine.Child) (engine.Move, error) {
 	var linear []linearChild
 	for _, child := range children {
-		rows, ok := child.Node.(expr.NormalRows)
+		rows, ok := engine.As[expr.NormalRows](child.Node)
 		if !ok {
 			return nil, nil
 		}

@@ -59,11 +59,11 @@ func reference(name string, n engine.Node) (*Expr, error) {
 	}
 	e := numbers(v.Data(), v.Shape()...)
 	e.op, e.name, e.value, e.info, e.inputs = node, name, v, n.Info(), []*engine.Value{v}
-	e.roots, e.perRow = e.inputs, e.info.Observed
-	_, e.opaque = n.(engine.Derived)
-	if defined, ok := n.(Defined); ok && defined.Definition().weight < maxWeight {
+	e.roots, e.perRow = e.inputs, e.info.Observed || PerRow(n)
+	_, e.opaque = engine.As[engine.Derived](n)
+	if defined, ok := engine.As[Defined](n); ok && defined.Definition().weight < maxWeight {
 		d := defined.Definition()
-		e.definition, e.roots, e.opaque, e.weight, e.perRow = d, d.roots, d.opaque, d.weight, d.perRow
+		e.definition, e.roots, e.opaque, e.weight = d, d.roots, d.opaque, d.weight
 	}
 	return e, nil
 }

@@ -73,6 +73,21 @@ type Defined interface {
 	Definition() *Expr
 }
 
+// RowWise stands for a [Defined] node in another process. Its formula stays there,
+// but whether it runs along rows or columns decides how a square matrix reads it.
+type RowWise interface {
+	PerRow() bool
+}
+
+// PerRow reports whether the node is defined with one element for each row of a data set.
+func PerRow(n engine.Node) bool {
+	if standIn, ok := engine.As[RowWise](n); ok {
+		return standIn.PerRow()
+	}
+	defined, ok := engine.As[Defined](n)
+	return ok && defined.Definition().weight < maxWeight && defined.Definition().perRow
+}
+
 // Shape is empty for a number.
 func (e *Expr) Shape() []int { return e.shape }
 

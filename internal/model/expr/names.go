@@ -111,7 +111,7 @@ func (c *compiler) node(name string) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, derived := parent.(engine.Derived); c.indexing && !derived && parent.Info().Domain.Kind != engine.Discrete {
+	if _, derived := engine.As[engine.Derived](parent); c.indexing && !derived && parent.Info().Domain.Kind != engine.Discrete {
 		return nil, fmt.Errorf("%s is not a whole number, so it cannot be an index; use a data column or a discrete node", name)
 	}
 	return reference(name, parent)

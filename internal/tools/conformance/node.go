@@ -127,7 +127,7 @@ func inspect(ctx context.Context, r reporter, model *engine.Model, nodeType stri
 				if k := precisionAbove(chain, planned); k != nil && statistics == nil {
 					layers, statistics = true, guard(func() error { return validLayer(node, k) })
 				}
-				_, records := node.(engine.Recorder)
+				_, records := engine.As[engine.Recorder](node)
 				recorders = recorders || records
 			}
 		}
@@ -148,13 +148,13 @@ func inspect(ctx context.Context, r reporter, model *engine.Model, nodeType stri
 
 func validDensity(node engine.Node) error {
 	total := node.LogDensity()
-	if fallible, ok := node.(engine.Fallible); ok && fallible.Err() != nil {
+	if fallible, ok := engine.As[engine.Fallible](node); ok && fallible.Err() != nil {
 		return fallible.Err()
 	}
 	if !finite(total) {
 		return fmt.Errorf("the log density is %v at a value that the chain has reached", total)
 	}
-	if factored, ok := node.(engine.Factored); ok {
+	if factored, ok := engine.As[engine.Factored](node); ok {
 		sum := 0.0
 		for i := range factored.Terms() {
 			sum += factored.LogTerm(i)
@@ -180,7 +180,7 @@ func precisionAbove(chain *engine.Chain, node engine.PlannedNode) *gwishart.Node
 // validLayer checks the promise of [gwishart.Layer]: that a change of K changes the
 // log density by count/2 · Δlog|K| - tr(ΔK·scatter)/2.
 func validLayer(node engine.Node, k *gwishart.Node) error {
-	layer, ok := node.(gwishart.Layer)
+	layer, ok := engine.As[gwishart.Layer](node)
 	if !ok {
 		return errors.New("it lies below a precision node, but offers no sufficient statistics")
 	}

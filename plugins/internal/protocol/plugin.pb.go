@@ -381,6 +381,9 @@ type HostMessage struct {
 	//	*HostMessage_Reads
 	//	*HostMessage_Term
 	//	*HostMessage_Compute
+	//	*HostMessage_Points
+	//	*HostMessage_Pointwise
+	//	*HostMessage_Predict
 	Body          isHostMessage_Body `protobuf_oneof:"body"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -613,6 +616,33 @@ func (x *HostMessage) GetCompute() *Empty {
 	return nil
 }
 
+func (x *HostMessage) GetPoints() *Empty {
+	if x != nil {
+		if x, ok := x.Body.(*HostMessage_Points); ok {
+			return x.Points
+		}
+	}
+	return nil
+}
+
+func (x *HostMessage) GetPointwise() *Seed {
+	if x != nil {
+		if x, ok := x.Body.(*HostMessage_Pointwise); ok {
+			return x.Pointwise
+		}
+	}
+	return nil
+}
+
+func (x *HostMessage) GetPredict() *Seed {
+	if x != nil {
+		if x, ok := x.Body.(*HostMessage_Predict); ok {
+			return x.Predict
+		}
+	}
+	return nil
+}
+
 type isHostMessage_Body interface {
 	isHostMessage_Body()
 }
@@ -707,6 +737,21 @@ type HostMessage_Compute struct {
 	Compute *Empty `protobuf:"bytes,21,opt,name=compute,proto3,oneof"`
 }
 
+type HostMessage_Points struct {
+	// Reply with points, or with a failure that says why this node cannot predict.
+	Points *Empty `protobuf:"bytes,23,opt,name=points,proto3,oneof"`
+}
+
+type HostMessage_Pointwise struct {
+	// Reply with numbers: each point's log likelihood, or NaN if nothing of it is observed.
+	Pointwise *Seed `protobuf:"bytes,24,opt,name=pointwise,proto3,oneof"`
+}
+
+type HostMessage_Predict struct {
+	// Reply with numbers: a replicate of the data, given the parents.
+	Predict *Seed `protobuf:"bytes,25,opt,name=predict,proto3,oneof"`
+}
+
 func (*HostMessage_Answer) isHostMessage_Body() {}
 
 func (*HostMessage_NewMove) isHostMessage_Body() {}
@@ -742,6 +787,12 @@ func (*HostMessage_Reads) isHostMessage_Body() {}
 func (*HostMessage_Term) isHostMessage_Body() {}
 
 func (*HostMessage_Compute) isHostMessage_Body() {}
+
+func (*HostMessage_Points) isHostMessage_Body() {}
+
+func (*HostMessage_Pointwise) isHostMessage_Body() {}
+
+func (*HostMessage_Predict) isHostMessage_Body() {}
 
 // PluginMessage is a query, or the reply to a request.
 type PluginMessage struct {
@@ -1581,7 +1632,11 @@ type Neighbor struct {
 	// It answers the query scatter.
 	Layer bool `protobuf:"varint,4,opt,name=layer,proto3" json:"layer,omitempty"`
 	// It takes the query rescale.
-	ScaleFree     bool `protobuf:"varint,5,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
+	ScaleFree bool `protobuf:"varint,5,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
+	// It is a function of its parents, which the host keeps up to date.
+	Derived bool `protobuf:"varint,6,opt,name=derived,proto3" json:"derived,omitempty"`
+	// It is a derived vector with one element for each row of a data set.
+	PerRow        bool `protobuf:"varint,7,opt,name=per_row,json=perRow,proto3" json:"per_row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1647,6 +1702,20 @@ func (x *Neighbor) GetLayer() bool {
 func (x *Neighbor) GetScaleFree() bool {
 	if x != nil {
 		return x.ScaleFree
+	}
+	return false
+}
+
+func (x *Neighbor) GetDerived() bool {
+	if x != nil {
+		return x.Derived
+	}
+	return false
+}
+
+func (x *Neighbor) GetPerRow() bool {
+	if x != nil {
+		return x.PerRow
 	}
 	return false
 }
@@ -1851,6 +1920,7 @@ type Reply struct {
 	Findings *Findings        `protobuf:"bytes,7,opt,name=findings,proto3" json:"findings,omitempty"`
 	Reads    []*Reads         `protobuf:"bytes,8,rep,name=reads,proto3" json:"reads,omitempty"`
 	Numbers  []float64        `protobuf:"fixed64,9,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
+	Points   *Points          `protobuf:"bytes,13,opt,name=points,proto3" json:"points,omitempty"`
 	// These three are for Want.
 	Scatter       *Scatter  `protobuf:"bytes,10,opt,name=scatter,proto3" json:"scatter,omitempty"`
 	Traces        []float64 `protobuf:"fixed64,11,rep,packed,name=traces,proto3" json:"traces,omitempty"`
@@ -1948,6 +2018,13 @@ func (x *Reply) GetReads() []*Reads {
 func (x *Reply) GetNumbers() []float64 {
 	if x != nil {
 		return x.Numbers
+	}
+	return nil
+}
+
+func (x *Reply) GetPoints() *Points {
+	if x != nil {
+		return x.Points
 	}
 	return nil
 }
@@ -2357,7 +2434,9 @@ type Node struct {
 	Derived     bool `protobuf:"varint,11,opt,name=derived,proto3" json:"derived,omitempty"`
 	// It is a layer of latent rows whose data say nothing about the scale of any column,
 	// and it heeds HostMessage.rescales.
-	ScaleFree     bool `protobuf:"varint,12,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
+	ScaleFree bool `protobuf:"varint,12,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
+	// It is observed, and takes points, pointwise and predict.
+	Predicts      bool `protobuf:"varint,13,opt,name=predicts,proto3" json:"predicts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2476,6 +2555,67 @@ func (x *Node) GetScaleFree() bool {
 	return false
 }
 
+func (x *Node) GetPredicts() bool {
+	if x != nil {
+		return x.Predicts
+	}
+	return false
+}
+
+// Points describes the units, such as rows, that a new observation would come in.
+type Points struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Count int64                  `protobuf:"varint,1,opt,name=count,proto3" json:"count,omitempty"`
+	// The shape of a replicate of the data.
+	Shape         []int64 `protobuf:"varint,2,rep,packed,name=shape,proto3" json:"shape,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Points) Reset() {
+	*x = Points{}
+	mi := &file_plugin_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Points) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Points) ProtoMessage() {}
+
+func (x *Points) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Points.ProtoReflect.Descriptor instead.
+func (*Points) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *Points) GetCount() int64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *Points) GetShape() []int64 {
+	if x != nil {
+		return x.Shape
+	}
+	return nil
+}
+
 type Link struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Children      []*Child               `protobuf:"bytes,1,rep,name=children,proto3" json:"children,omitempty"`
@@ -2485,7 +2625,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2497,7 +2637,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2510,7 +2650,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Link) GetChildren() []*Child {
@@ -2534,7 +2674,7 @@ type Want struct {
 
 func (x *Want) Reset() {
 	*x = Want{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2546,7 +2686,7 @@ func (x *Want) String() string {
 func (*Want) ProtoMessage() {}
 
 func (x *Want) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2559,7 +2699,7 @@ func (x *Want) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Want.ProtoReflect.Descriptor instead.
 func (*Want) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Want) GetScatter() bool {
@@ -2594,7 +2734,7 @@ type Scatter struct {
 
 func (x *Scatter) Reset() {
 	*x = Scatter{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2606,7 +2746,7 @@ func (x *Scatter) String() string {
 func (*Scatter) ProtoMessage() {}
 
 func (x *Scatter) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2619,7 +2759,7 @@ func (x *Scatter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scatter.ProtoReflect.Descriptor instead.
 func (*Scatter) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Scatter) GetCount() float64 {
@@ -2647,7 +2787,7 @@ type Rescale struct {
 
 func (x *Rescale) Reset() {
 	*x = Rescale{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2659,7 +2799,7 @@ func (x *Rescale) String() string {
 func (*Rescale) ProtoMessage() {}
 
 func (x *Rescale) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2672,7 +2812,7 @@ func (x *Rescale) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rescale.ProtoReflect.Descriptor instead.
 func (*Rescale) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Rescale) GetNode() uint32 {
@@ -2700,7 +2840,7 @@ type Symmetric struct {
 
 func (x *Symmetric) Reset() {
 	*x = Symmetric{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2712,7 +2852,7 @@ func (x *Symmetric) String() string {
 func (*Symmetric) ProtoMessage() {}
 
 func (x *Symmetric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2725,7 +2865,7 @@ func (x *Symmetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Symmetric.ProtoReflect.Descriptor instead.
 func (*Symmetric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Symmetric) GetSize() int64 {
@@ -2753,7 +2893,7 @@ type Matrix struct {
 
 func (x *Matrix) Reset() {
 	*x = Matrix{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2765,7 +2905,7 @@ func (x *Matrix) String() string {
 func (*Matrix) ProtoMessage() {}
 
 func (x *Matrix) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2778,7 +2918,7 @@ func (x *Matrix) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
 func (*Matrix) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Matrix) GetRows() int64 {
@@ -2814,7 +2954,7 @@ type Reads struct {
 
 func (x *Reads) Reset() {
 	*x = Reads{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2826,7 +2966,7 @@ func (x *Reads) String() string {
 func (*Reads) ProtoMessage() {}
 
 func (x *Reads) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2839,7 +2979,7 @@ func (x *Reads) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reads.ProtoReflect.Descriptor instead.
 func (*Reads) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Reads) GetNodes() []uint32 {
@@ -2867,7 +3007,7 @@ type Reference struct {
 
 func (x *Reference) Reset() {
 	*x = Reference{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2879,7 +3019,7 @@ func (x *Reference) String() string {
 func (*Reference) ProtoMessage() {}
 
 func (x *Reference) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2892,7 +3032,7 @@ func (x *Reference) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reference.ProtoReflect.Descriptor instead.
 func (*Reference) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Reference) GetKey() string {
@@ -2924,7 +3064,7 @@ type Data struct {
 
 func (x *Data) Reset() {
 	*x = Data{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2936,7 +3076,7 @@ func (x *Data) String() string {
 func (*Data) ProtoMessage() {}
 
 func (x *Data) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2949,7 +3089,7 @@ func (x *Data) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Data.ProtoReflect.Descriptor instead.
 func (*Data) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Data) GetId() uint32 {
@@ -3010,7 +3150,7 @@ type DataQuery struct {
 
 func (x *DataQuery) Reset() {
 	*x = DataQuery{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3022,7 +3162,7 @@ func (x *DataQuery) String() string {
 func (*DataQuery) ProtoMessage() {}
 
 func (x *DataQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3035,7 +3175,7 @@ func (x *DataQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DataQuery.ProtoReflect.Descriptor instead.
 func (*DataQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *DataQuery) GetId() uint32 {
@@ -3130,7 +3270,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3142,7 +3282,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3155,7 +3295,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Publish) GetStates() [][]byte {
@@ -3176,7 +3316,7 @@ type Findings struct {
 
 func (x *Findings) Reset() {
 	*x = Findings{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3188,7 +3328,7 @@ func (x *Findings) String() string {
 func (*Findings) ProtoMessage() {}
 
 func (x *Findings) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3201,7 +3341,7 @@ func (x *Findings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Findings.ProtoReflect.Descriptor instead.
 func (*Findings) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Findings) GetNetworks() []*Network {
@@ -3243,7 +3383,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3255,7 +3395,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3268,7 +3408,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Network) GetName() string {
@@ -3330,7 +3470,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3342,7 +3482,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3355,7 +3495,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -3425,7 +3565,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3437,7 +3577,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3450,7 +3590,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -3485,7 +3625,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3497,7 +3637,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3510,7 +3650,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Table) GetName() string {
@@ -3540,7 +3680,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3552,7 +3692,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3565,7 +3705,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Column) GetName() string {
@@ -3609,7 +3749,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12!\n" +
 	"\fdefault_move\x18\x02 \x01(\bR\vdefaultMove\x12\x1d\n" +
 	"\n" +
-	"extra_move\x18\x03 \x01(\bR\textraMove\"\xe4\b\n" +
+	"extra_move\x18\x03 \x01(\bR\textraMove\"\x89\n" +
+	"\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
 	"\x06update\x18\x02 \x01(\rR\x06update\x12,\n" +
@@ -3633,7 +3774,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\apublish\x18\x12 \x01(\v2\x1b.wishbone.plugin.v1.PublishH\x00R\apublish\x121\n" +
 	"\x05reads\x18\x13 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05reads\x12\x14\n" +
 	"\x04term\x18\x14 \x01(\x03H\x00R\x04term\x125\n" +
-	"\acompute\x18\x15 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\acomputeB\x06\n" +
+	"\acompute\x18\x15 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\acompute\x123\n" +
+	"\x06points\x18\x17 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06points\x128\n" +
+	"\tpointwise\x18\x18 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\tpointwise\x124\n" +
+	"\apredict\x18\x19 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\apredictB\x06\n" +
 	"\x04body\"\x84\x05\n" +
 	"\rPluginMessage\x124\n" +
 	"\achanges\x18\x01 \x03(\v2\x1a.wishbone.plugin.v1.ChangeR\achanges\x121\n" +
@@ -3684,14 +3828,16 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06Target\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x125\n" +
-	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"\x97\x01\n" +
+	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"\xca\x01\n" +
 	"\bNeighbor\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x14\n" +
 	"\x05shape\x18\x02 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x03 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x14\n" +
 	"\x05layer\x18\x04 \x01(\bR\x05layer\x12\x1d\n" +
 	"\n" +
-	"scale_free\x18\x05 \x01(\bR\tscaleFree\"w\n" +
+	"scale_free\x18\x05 \x01(\bR\tscaleFree\x12\x18\n" +
+	"\aderived\x18\x06 \x01(\bR\aderived\x12\x17\n" +
+	"\aper_row\x18\a \x01(\bR\x06perRow\"w\n" +
 	"\x05Child\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x12\x10\n" +
@@ -3712,7 +3858,7 @@ const file_plugin_proto_rawDesc = "" +
 	"CONTINUOUS\x10\x00\x12\f\n" +
 	"\bDISCRETE\x10\x01\x12\r\n" +
 	"\tADJACENCY\x10\x02\x12\x15\n" +
-	"\x11POSITIVE_DEFINITE\x10\x03\"\xca\x04\n" +
+	"\x11POSITIVE_DEFINITE\x10\x03\"\xfe\x04\n" +
 	"\x05Reply\x125\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.FailureR\afailure\x12,\n" +
 	"\x04move\x18\x02 \x01(\v2\x18.wishbone.plugin.v1.MoveR\x04move\x12\x14\n" +
@@ -3722,7 +3868,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04node\x18\x06 \x01(\v2\x18.wishbone.plugin.v1.NodeR\x04node\x128\n" +
 	"\bfindings\x18\a \x01(\v2\x1c.wishbone.plugin.v1.FindingsR\bfindings\x12/\n" +
 	"\x05reads\x18\b \x03(\v2\x19.wishbone.plugin.v1.ReadsR\x05reads\x12\x18\n" +
-	"\anumbers\x18\t \x03(\x01R\anumbers\x125\n" +
+	"\anumbers\x18\t \x03(\x01R\anumbers\x122\n" +
+	"\x06points\x18\r \x01(\v2\x1a.wishbone.plugin.v1.PointsR\x06points\x125\n" +
 	"\ascatter\x18\n" +
 	" \x01(\v2\x1b.wishbone.plugin.v1.ScatterR\ascatter\x12\x16\n" +
 	"\x06traces\x18\v \x03(\x01R\x06traces\x12$\n" +
@@ -3768,7 +3915,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x14\n" +
 	"\x05nodes\x18\x04 \x03(\tR\x05nodes\x12\x12\n" +
-	"\x04data\x18\x05 \x03(\tR\x04data\"\xdf\x02\n" +
+	"\x04data\x18\x05 \x03(\tR\x04data\"\xfb\x02\n" +
 	"\x04Node\x12\x14\n" +
 	"\x05shape\x18\x01 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x16\n" +
@@ -3785,7 +3932,11 @@ const file_plugin_proto_rawDesc = "" +
 	" \x01(\bR\bfactored\x12\x18\n" +
 	"\aderived\x18\v \x01(\bR\aderived\x12\x1d\n" +
 	"\n" +
-	"scale_free\x18\f \x01(\bR\tscaleFree\"=\n" +
+	"scale_free\x18\f \x01(\bR\tscaleFree\x12\x1a\n" +
+	"\bpredicts\x18\r \x01(\bR\bpredicts\"4\n" +
+	"\x06Points\x12\x14\n" +
+	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
+	"\x05shape\x18\x02 \x03(\x03R\x05shape\"=\n" +
 	"\x04Link\x125\n" +
 	"\bchildren\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"Y\n" +
 	"\x04Want\x12\x18\n" +
@@ -3877,7 +4028,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 43)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -3905,31 +4056,32 @@ var file_plugin_proto_goTypes = []any{
 	(*Answer)(nil),          // 23: wishbone.plugin.v1.Answer
 	(*NewNode)(nil),         // 24: wishbone.plugin.v1.NewNode
 	(*Node)(nil),            // 25: wishbone.plugin.v1.Node
-	(*Link)(nil),            // 26: wishbone.plugin.v1.Link
-	(*Want)(nil),            // 27: wishbone.plugin.v1.Want
-	(*Scatter)(nil),         // 28: wishbone.plugin.v1.Scatter
-	(*Rescale)(nil),         // 29: wishbone.plugin.v1.Rescale
-	(*Symmetric)(nil),       // 30: wishbone.plugin.v1.Symmetric
-	(*Matrix)(nil),          // 31: wishbone.plugin.v1.Matrix
-	(*Reads)(nil),           // 32: wishbone.plugin.v1.Reads
-	(*Reference)(nil),       // 33: wishbone.plugin.v1.Reference
-	(*Data)(nil),            // 34: wishbone.plugin.v1.Data
-	(*DataQuery)(nil),       // 35: wishbone.plugin.v1.DataQuery
-	(*Publish)(nil),         // 36: wishbone.plugin.v1.Publish
-	(*Findings)(nil),        // 37: wishbone.plugin.v1.Findings
-	(*Network)(nil),         // 38: wishbone.plugin.v1.Network
-	(*Edge)(nil),            // 39: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 40: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 41: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 42: wishbone.plugin.v1.Column
-	nil,                     // 43: wishbone.plugin.v1.Reply.CountsEntry
+	(*Points)(nil),          // 26: wishbone.plugin.v1.Points
+	(*Link)(nil),            // 27: wishbone.plugin.v1.Link
+	(*Want)(nil),            // 28: wishbone.plugin.v1.Want
+	(*Scatter)(nil),         // 29: wishbone.plugin.v1.Scatter
+	(*Rescale)(nil),         // 30: wishbone.plugin.v1.Rescale
+	(*Symmetric)(nil),       // 31: wishbone.plugin.v1.Symmetric
+	(*Matrix)(nil),          // 32: wishbone.plugin.v1.Matrix
+	(*Reads)(nil),           // 33: wishbone.plugin.v1.Reads
+	(*Reference)(nil),       // 34: wishbone.plugin.v1.Reference
+	(*Data)(nil),            // 35: wishbone.plugin.v1.Data
+	(*DataQuery)(nil),       // 36: wishbone.plugin.v1.DataQuery
+	(*Publish)(nil),         // 37: wishbone.plugin.v1.Publish
+	(*Findings)(nil),        // 38: wishbone.plugin.v1.Findings
+	(*Network)(nil),         // 39: wishbone.plugin.v1.Network
+	(*Edge)(nil),            // 40: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 41: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 42: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 43: wishbone.plugin.v1.Column
+	nil,                     // 44: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
 	4,  // 1: wishbone.plugin.v1.Description.moves:type_name -> wishbone.plugin.v1.Type
 	11, // 2: wishbone.plugin.v1.HostMessage.values:type_name -> wishbone.plugin.v1.Value
-	27, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
-	29, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
+	28, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
+	30, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
 	23, // 5: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
 	15, // 6: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
 	15, // 7: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
@@ -3939,65 +4091,69 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 11: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
 	10, // 12: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
 	24, // 13: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
-	26, // 14: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
+	27, // 14: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
 	8,  // 15: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
 	16, // 16: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
 	7,  // 17: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
 	8,  // 18: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
-	36, // 19: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
+	37, // 19: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
 	7,  // 20: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
 	7,  // 21: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
-	12, // 22: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	20, // 23: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	14, // 24: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	33, // 25: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	33, // 26: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
-	7,  // 27: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	33, // 28: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	35, // 29: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	29, // 30: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
-	13, // 31: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
-	11, // 32: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	16, // 33: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	17, // 34: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	18, // 35: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	19, // 36: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	17, // 37: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 38: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	21, // 39: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	22, // 40: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	43, // 41: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	25, // 42: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	37, // 43: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	32, // 44: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	28, // 45: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 46: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	21, // 47: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	28, // 48: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	17, // 49: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	34, // 50: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	31, // 51: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	19, // 52: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	18, // 53: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	30, // 54: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 55: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 56: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 57: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	38, // 58: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	41, // 59: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	39, // 60: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	30, // 61: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	40, // 62: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	42, // 63: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 64: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 65: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 66: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 67: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	66, // [66:68] is the sub-list for method output_type
-	64, // [64:66] is the sub-list for method input_type
-	64, // [64:64] is the sub-list for extension type_name
-	64, // [64:64] is the sub-list for extension extendee
-	0,  // [0:64] is the sub-list for field type_name
+	7,  // 22: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
+	8,  // 23: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
+	8,  // 24: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
+	12, // 25: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
+	20, // 26: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	14, // 27: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	34, // 28: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	34, // 29: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	7,  // 30: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
+	34, // 31: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	36, // 32: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	30, // 33: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	13, // 34: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
+	11, // 35: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
+	16, // 36: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	17, // 37: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	18, // 38: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	19, // 39: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	17, // 40: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 41: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	21, // 42: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	22, // 43: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	44, // 44: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	25, // 45: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	38, // 46: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	33, // 47: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	26, // 48: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
+	29, // 49: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 50: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	21, // 51: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	29, // 52: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	17, // 53: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	35, // 54: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	32, // 55: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	19, // 56: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	18, // 57: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	31, // 58: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	7,  // 59: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 60: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 61: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	39, // 62: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	42, // 63: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	40, // 64: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	31, // 65: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	41, // 66: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	43, // 67: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 68: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 69: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 70: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 71: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	70, // [70:72] is the sub-list for method output_type
+	68, // [68:70] is the sub-list for method input_type
+	68, // [68:68] is the sub-list for extension type_name
+	68, // [68:68] is the sub-list for extension extendee
+	0,  // [0:68] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4024,6 +4180,9 @@ func file_plugin_proto_init() {
 		(*HostMessage_Reads)(nil),
 		(*HostMessage_Term)(nil),
 		(*HostMessage_Compute)(nil),
+		(*HostMessage_Points)(nil),
+		(*HostMessage_Pointwise)(nil),
+		(*HostMessage_Predict)(nil),
 	}
 	file_plugin_proto_msgTypes[4].OneofWrappers = []any{
 		(*PluginMessage_Reply)(nil),
@@ -4044,7 +4203,7 @@ func file_plugin_proto_init() {
 		(*Change_Value)(nil),
 	}
 	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[33].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[34].OneofWrappers = []any{
 		(*DataQuery_Values)(nil),
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
@@ -4056,7 +4215,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   42,
+			NumMessages:   43,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -86,7 +86,7 @@ func (s *session) readPeer(in *protocol.PluginMessage, answer *protocol.Answer) 
 		s.volatile = true
 		answer.LogDensity = p.node.LogDensity()
 	default:
-		layer, ok := p.node.(gwishart.Layer)
+		layer, ok := engine.As[gwishart.Layer](p.node)
 		if !ok {
 			return errors.New("that node is not a layer")
 		}
@@ -102,7 +102,7 @@ func (s *session) rescale(ctx context.Context, query *protocol.Rescale) error {
 	if err != nil {
 		return s.faultf("asked to rescale %v", err)
 	}
-	layer, ok := p.node.(gwishart.ScaleFreeLayer)
+	layer, ok := engine.As[gwishart.ScaleFreeLayer](p.node)
 	if !ok {
 		return errors.New("that node is not a scale-free layer")
 	}

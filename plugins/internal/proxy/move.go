@@ -33,10 +33,10 @@ func (s state) LoadState(saved []byte) error {
 	return err
 }
 
-// move stands for a plugin's move. It has every optional method, and those that the
-// real one lacks do nothing.
+// move stands for a plugin's move. Its capabilities say which optional methods are real.
 type move struct {
 	state
+	capabilities
 	features *protocol.Move
 	info     engine.MoveInfo
 	// owner is the node whose own update this is, or nil.
@@ -53,7 +53,7 @@ func newMove(s *session, features *protocol.Move, update uint32) (*move, error) 
 		return nil, s.faultf("built no move, and gave no reason")
 	}
 	m := &move{
-		state: state{s, update, features.Stateful}, features: features,
+		state: state{s, update, features.Stateful}, capabilities: moveCapabilities(features), features: features,
 		info: engine.MoveInfo{Method: features.Method, Approximation: features.Approximation},
 	}
 	for _, id := range features.Also {

@@ -11,10 +11,10 @@ import (
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
-// node stands for a plugin's node. It has the optional methods that can do nothing
-// where the real node lacks them; [node.dress] adds those whose presence matters.
+// node stands for a plugin's node. Its capabilities say which optional methods are real.
 type node struct {
 	state
+	capabilities
 	features *protocol.Node
 	value    *engine.Value
 	info     engine.NodeInfo
@@ -22,6 +22,7 @@ type node struct {
 	warn     func(string)
 	updates  uint32
 	known    summaries
+	reads    reads
 }
 
 func newNode(ctx context.Context, s *session, scope engine.Scope, request *protocol.NewNode) (engine.Node, error) {
@@ -32,7 +33,8 @@ func newNode(ctx context.Context, s *session, scope engine.Scope, request *proto
 		return nil, err
 	}
 	features, own := reply.Node, s.peers[0]
-	n := &node{state: state{session: s, stateful: features.GetStateful()}, features: features, warn: scope.Warn}
+	n := &node{state: state{session: s, stateful: features.GetStateful()}, capabilities: nodeCapabilities(features), features: features, warn: scope.Warn}
+	n.reads.n = n
 	if n.value, err = firstValue(features, own.first); err == nil {
 		err = n.describe(features)
 	}
@@ -40,7 +42,7 @@ func newNode(ctx context.Context, s *session, scope engine.Scope, request *proto
 		return nil, s.faultf("sent %v", err)
 	}
 	// A derived value is the host's to compute, from what the plugin returns.
-	*own = peer{node: n.dress(), value: n.value, seen: n.value.Version(), watched: !features.Derived, writable: true}
+	*own = peer{node: n.ofItsKind(), value: n.value, seen: n.value.Version(), watched: !features.Derived, writable: true}
 	if features.Layer {
 		n.inspect(&protocol.Want{Scatter: true})
 	}

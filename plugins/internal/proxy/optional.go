@@ -12,11 +12,11 @@ import (
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
-type layer struct{ n *node }
+type layer struct{ *node }
 
 // Scatter returns the last sound statistics after a fault.
 func (l layer) Scatter() (float64, *mat.SymDense) {
-	n := l.n
+	n := l.node
 	if n.known.scatterAt != n.stamp(false) || n.session.volatile {
 		n.inspect(&protocol.Want{Scatter: true})
 	}
@@ -27,10 +27,10 @@ type scaleFree struct{ layer }
 
 // Rescale travels with the next request, unless it may change a value that others read.
 func (l scaleFree) Rescale(ctx context.Context, factors []float64) error {
-	s := l.n.session
+	s := l.session
 	s.epoch++
 	s.rescales = append(s.rescales, &protocol.Rescale{Factors: slices.Clone(factors)})
-	if len(l.n.value.Data()) == 0 {
+	if len(l.value.Data()) == 0 {
 		return nil
 	}
 	if _, err := s.call(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Inspect{}}); err != nil {
@@ -39,17 +39,21 @@ func (l scaleFree) Rescale(ctx context.Context, factors []float64) error {
 	return s.checkDomains()
 }
 
-type recorder struct{ n *node }
-
-func (r recorder) Record(rng *engine.Rand) error {
+func (n *node) Record(rng *engine.Rand) error {
+	if !n.features.Records {
+		return nil
+	}
 	// Recording leaves the chain as it is, so only the traces can be out of date.
-	r.n.known.tracesAt = 0
-	_, err := r.n.session.call(context.Background(), &protocol.HostMessage{Body: &protocol.HostMessage_Record{Record: protocol.SeedOf(rng)}})
+	n.known.tracesAt = 0
+	_, err := n.session.call(context.Background(), &protocol.HostMessage{Body: &protocol.HostMessage_Record{Record: protocol.SeedOf(rng)}})
 	return err
 }
 
-func (r recorder) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
-	s := r.n.session
+func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
+	if !n.features.Records {
+		return engine.Findings{}, nil
+	}
+	s := n.session
 	s.epoch++
 	reply, err := s.call(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Publish{Publish: &protocol.Publish{States: states}}})
 	if err != nil {
@@ -101,10 +105,15 @@ func (r *reads) check() error {
 	return nil
 }
 
-func (r *reads) Reads(item int, visit func(*engine.Value, int)) {
-	if items := r.all(); item < len(items) {
+// Reads is that of a factored or a derived node. Any other has one term, which reads everything.
+func (n *node) Reads(item int, visit func(*engine.Value, int)) {
+	if !n.features.Factored && !n.features.Derived {
+		for _, p := range n.session.peers {
+			visit(p.value, engine.AllElements)
+		}
+	} else if items := n.reads.all(); item < len(items) {
 		for k, id := range items[item].Nodes {
-			visit(r.n.session.peers[id].value, int(items[item].Indices[k]))
+			visit(n.session.peers[id].value, int(items[item].Indices[k]))
 		}
 	}
 }
@@ -121,23 +130,29 @@ func (n *node) numbers(request *protocol.HostMessage, size int) []float64 {
 	return numbers
 }
 
-type factored struct{ *reads }
+func (n *node) Terms() int {
+	if !n.features.Factored && !n.features.Derived {
+		return 1
+	}
+	return len(n.reads.all())
+}
 
-func (f factored) Terms() int { return len(f.all()) }
-
-func (f factored) LogTerm(term int) float64 {
-	return f.n.numbers(&protocol.HostMessage{Body: &protocol.HostMessage_Term{Term: int64(term)}}, 1)[0]
+func (n *node) LogTerm(term int) float64 {
+	if !n.features.Factored || n.features.Derived {
+		return n.LogDensity()
+	}
+	return n.numbers(&protocol.HostMessage{Body: &protocol.HostMessage_Term{Term: int64(term)}}, 1)[0]
 }
 
 // derived fetches all elements in one round trip, whenever a parent has changed.
 type derived struct {
-	*reads
+	*node
 	elements []float64
 	at       uint64
 }
 
 func (d *derived) Compute(index int) float64 {
-	if n := d.n; d.at != n.stamp(true) || n.session.volatile {
+	if n := d.node; d.at != n.stamp(true) || n.session.volatile {
 		d.elements = n.numbers(&protocol.HostMessage{Body: &protocol.HostMessage_Compute{}}, len(n.value.Data()))
 		d.at = n.stamp(true)
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
@@ -35,10 +36,12 @@ func (s *session) introduce(node engine.Node) *protocol.Neighbor {
 	if id < 0 {
 		id, s.peers = len(s.peers), append(s.peers, &peer{node: node, value: value})
 	}
-	_, layer := node.(gwishart.Layer)
-	_, scaleFree := node.(gwishart.ScaleFreeLayer)
+	_, layer := engine.As[gwishart.Layer](node)
+	_, scaleFree := engine.As[gwishart.ScaleFreeLayer](node)
+	_, derived := engine.As[engine.Derived](node)
 	return &protocol.Neighbor{
-		Id: uint32(id), Shape: protocol.Ints[int64](value.Shape()), Info: protocol.InfoOf(node.Info()), Layer: layer, ScaleFree: scaleFree,
+		Id: uint32(id), Shape: protocol.Ints[int64](value.Shape()), Info: protocol.InfoOf(node.Info()),
+		Layer: layer, ScaleFree: scaleFree, Derived: derived, PerRow: expr.PerRow(node),
 	}
 }
 

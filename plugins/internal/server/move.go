@@ -28,7 +28,7 @@ func (s *session) newMove(request *protocol.NewMove, reply *protocol.Reply) erro
 
 func (s *session) suits(request *protocol.NewMove, reply *protocol.Reply) error {
 	config, err := configure(s.registry.Moves, request.Type, request.Keys)
-	if candidate, ok := config.(engine.DefaultMove); ok && err == nil {
+	if candidate, ok := engine.As[engine.DefaultMove](config); ok && err == nil {
 		reply.Suits, err = candidate.Suits(s.stream.Context(), s.target(request.Target))
 	}
 	return err
@@ -37,9 +37,9 @@ func (s *session) suits(request *protocol.NewMove, reply *protocol.Reply) error 
 func (s *session) describeMove(move engine.Move) (*protocol.Move, error) {
 	info := move.Info()
 	features := &protocol.Move{Method: info.Method, Approximation: info.Approximation}
-	_, features.Stateful = move.(engine.Stateful)
-	_, features.Adapts = move.(engine.Adapter)
-	_, features.Counts = move.(engine.Counter)
+	_, features.Stateful = engine.As[engine.Stateful](move)
+	_, features.Adapts = engine.As[engine.Adapter](move)
+	_, features.Counts = engine.As[engine.Counter](move)
 	for _, node := range info.AlsoSamples {
 		p := s.owner(node.Value())
 		if p == nil {
@@ -54,15 +54,15 @@ func (s *session) serveMove(move engine.Move, request *protocol.HostMessage, rep
 	if seed := request.GetStep(); seed != nil {
 		return move.Step(s.stream.Context(), seed.Rand())
 	}
-	if adapter, ok := move.(engine.Adapter); ok && request.GetAdapt() != nil {
+	if adapter, ok := engine.As[engine.Adapter](move); ok && request.GetAdapt() != nil {
 		adapter.Adapt(request.GetAdapt().Warmup)
 		return nil
 	}
-	if counter, ok := move.(engine.Counter); ok && request.GetCounts() != nil {
+	if counter, ok := engine.As[engine.Counter](move); ok && request.GetCounts() != nil {
 		reply.Counts = counter.Counts()
 		return nil
 	}
-	stateful, _ := move.(engine.Stateful)
+	stateful, _ := engine.As[engine.Stateful](move)
 	return serveState(stateful, request, reply)
 }
 

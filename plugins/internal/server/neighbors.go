@@ -69,6 +69,8 @@ func (s *session) neighbor(described *protocol.Neighbor) engine.Node {
 	p = &peer{id: described.GetId()}
 	n := &neighbor{session: s, peer: p, shape: protocol.Ints[int](described.GetShape()), info: described.GetInfo().Engine()}
 	switch {
+	case described.GetDerived():
+		p.node = derived{n, described.GetPerRow()}
 	case described.GetScaleFree():
 		p.node = scaleFree{layer{n}}
 	case described.GetLayer():
@@ -116,6 +118,25 @@ func (n *neighbor) LogDensity() float64 {
 		return answer.LogDensity
 	}
 	return math.NaN()
+}
+
+// derived stands for a derived node, whose value the host keeps up to date.
+type derived struct {
+	*neighbor
+	perRow bool
+}
+
+func (d derived) PerRow() bool { return d.perRow }
+
+func (d derived) Compute(index int) float64 { return d.Value().Data()[index] }
+
+// Reads names every value that the plugin can see, as only the host knows the formula.
+func (d derived) Reads(_ int, visit func(*engine.Value, int)) {
+	for _, p := range d.session.peers {
+		if p != d.peer && p.value != nil {
+			visit(p.value, engine.AllElements)
+		}
+	}
 }
 
 type layer struct{ *neighbor }

@@ -28,24 +28,25 @@ func (s *session) newNode(request *protocol.NewNode, reply *protocol.Reply) erro
 
 func describeNode(node engine.Node) *protocol.Node {
 	features := &protocol.Node{Shape: protocol.Ints[int64](node.Value().Shape()), Info: protocol.InfoOf(node.Info())}
-	if tracer, ok := node.(engine.Tracer); ok {
+	if tracer, ok := engine.As[engine.Tracer](node); ok {
 		features.Traces = tracer.TraceNames()
 	}
-	_, features.Layer = node.(gwishart.Layer)
-	_, features.ScaleFree = node.(gwishart.ScaleFreeLayer)
-	_, features.Links = node.(engine.Linker)
-	_, features.Initializes = node.(engine.Initializer)
-	_, features.Conditions = node.(engine.Conditioner)
-	_, features.Stateful = node.(engine.Stateful)
-	_, features.Records = node.(engine.Recorder)
-	_, features.Factored = node.(engine.Factored)
-	_, features.Derived = node.(engine.Derived)
+	_, features.Layer = engine.As[gwishart.Layer](node)
+	_, features.ScaleFree = engine.As[gwishart.ScaleFreeLayer](node)
+	_, features.Links = engine.As[engine.Linker](node)
+	_, features.Initializes = engine.As[engine.Initializer](node)
+	_, features.Conditions = engine.As[engine.Conditioner](node)
+	_, features.Stateful = engine.As[engine.Stateful](node)
+	_, features.Records = engine.As[engine.Recorder](node)
+	_, features.Factored = engine.As[engine.Factored](node)
+	_, features.Derived = engine.As[engine.Derived](node)
+	_, features.Predicts = engine.As[engine.Predictor](node)
 	return features
 }
 
 // with calls f if the node has the optional interface I.
 func with[I any](node engine.Node, f func(I) error) error {
-	if part, ok := node.(I); ok {
+	if part, ok := engine.As[I](node); ok {
 		return f(part)
 	}
 	return errUnsupported
@@ -82,8 +83,10 @@ func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply
 			reply.Findings = protocol.FindingsOf(findings)
 			return err
 		})
+	case *protocol.HostMessage_Points, *protocol.HostMessage_Pointwise, *protocol.HostMessage_Predict:
+		return with(node, func(n engine.Predictor) error { return s.predict(n, request, reply) })
 	case *protocol.HostMessage_Reads:
-		if n, ok := node.(engine.Derived); ok {
+		if n, ok := engine.As[engine.Derived](node); ok {
 			return s.listReads(len(node.Value().Data()), n.Reads, reply)
 		}
 		return with(node, func(n engine.Factored) error { return s.listReads(n.Terms(), n.Reads, reply) })
@@ -100,7 +103,7 @@ func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply
 			return nil
 		})
 	}
-	stateful, _ := node.(engine.Stateful)
+	stateful, _ := engine.As[engine.Stateful](node)
 	return serveState(stateful, request, reply)
 }
 
@@ -120,21 +123,21 @@ func (s *session) listReads(items int, reads func(int, func(*engine.Value, int))
 
 // summarize adds what the host wants to know of the node, and asks the node if it has failed.
 func (s *session) summarize(want *protocol.Want, reply *protocol.Reply) error {
-	if layer, ok := s.node.(gwishart.Layer); ok && want.GetScatter() {
+	if layer, ok := engine.As[gwishart.Layer](s.node); ok && want.GetScatter() {
 		count, scatter := layer.Scatter()
 		if scatter == nil {
 			return errors.New("the layer gives no cross-product")
 		}
 		reply.Scatter = &protocol.Scatter{Count: count, Matrix: protocol.SymmetricOf(scatter)}
 	}
-	if tracer, ok := s.node.(engine.Tracer); ok && want.GetTraces() {
+	if tracer, ok := engine.As[engine.Tracer](s.node); ok && want.GetTraces() {
 		reply.Traces = make([]float64, len(tracer.TraceNames()))
 		tracer.Trace(reply.Traces)
 	}
 	if want.GetLogDensity() {
 		reply.LogDensity = new(s.node.LogDensity())
 	}
-	if fallible, ok := s.node.(engine.Fallible); ok {
+	if fallible, ok := engine.As[engine.Fallible](s.node); ok {
 		return fallible.Err()
 	}
 	return nil

@@ -29,8 +29,8 @@ func (s *Server) Describe(context.Context, *protocol.DescribeRequest) (*protocol
 		description.Nodes = append(description.Nodes, &protocol.Type{Name: config.Type()})
 	}
 	for _, config := range s.Registry.Moves {
-		_, isDefault := config.(engine.DefaultMove)
-		_, isExtra := config.(engine.ExtraMove)
+		_, isDefault := engine.As[engine.DefaultMove](config)
+		_, isExtra := engine.As[engine.ExtraMove](config)
 		description.Moves = append(description.Moves, &protocol.Type{Name: config.Type(), DefaultMove: isDefault, ExtraMove: isExtra})
 	}
 	return description, nil

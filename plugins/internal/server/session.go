@@ -22,8 +22,9 @@ type session struct {
 	// misuse is the failure of a query made by a method that has no error to return.
 	misuse error
 
-	node  engine.Node
-	moves []engine.Move // the session's own, and then the node's updates
+	node   engine.Node
+	points *protocol.Points // nil until the node has been asked
+	moves  []engine.Move    // the session's own, and then the node's updates
 
 	peers   []*peer
 	early   map[uint32][]float64 // values that came before their nodes were described
