@@ -92,11 +92,13 @@ func (c *Column) add(i int, from []float64, applied int) error {
 	}
 	scale := 1 / math.Sqrt(c.S[i])
 	coef, rows := m.coef[:m.held-applied+1+d], m.rows[applied*m.stride:]
-	for k := range coef {
-		coef[k] = -scale * rows[k*m.stride+i]
+	// The held updates that from lacks have their own signs. The pivot and V are taken out.
+	signs := m.signs[applied:m.held]
+	for k, sign := range signs {
+		coef[k] = sign * scale * rows[k*m.stride+i]
 	}
-	for k := 1; k < m.held-applied; k += 2 {
-		coef[k] = -coef[k]
+	for k := len(signs); k < len(coef); k++ {
+		coef[k] = takeOut * scale * rows[k*m.stride+i]
 	}
 	row := c.v[d*m.stride : (d+1)*m.stride]
 	kernel.Combine(row, scale, from, coef, rows, m.stride)

@@ -34,7 +34,15 @@ func heldRows(p int) int {
 	return maxHeld
 }
 
-func sign(k int) float64 { return float64(k&1*2 - 1) }
+// The signs of updates. One takes a column out of Σ, and another puts the new column back.
+const takeOut, putBack = -1.0, 1.0
+
+// holdBack turns the first free rows into updates of Σ with the given signs.
+func (m *Matrix) holdBack(ctx context.Context, signs ...float64) {
+	if m.held += copy(m.signs[m.held:], signs); m.held >= m.hold {
+		m.flush(ctx)
+	}
+}
 
 func (m *Matrix) row(k int) []float64 { return m.rows[k*m.stride : (k+1)*m.stride] }
 
@@ -47,7 +55,7 @@ func (m *Matrix) flush(ctx context.Context) {
 	case m.held == 0:
 	case m.p <= tiledFrom:
 		for k := range m.held {
-			kernel.Combine(m.packed[k*m.stride:(k+1)*m.stride], sign(k), m.row(k), nil, nil, 0)
+			kernel.Combine(m.packed[k*m.stride:(k+1)*m.stride], m.signs[k], m.row(k), nil, nil, 0)
 		}
 		kernel.AddTMul(m.p, m.stride, m.held, m.packed, m.stride, m.rows, m.stride, m.sigma, m.stride)
 	default:
@@ -75,7 +83,7 @@ func (m *Matrix) flushBand(band int) {
 	height := min(tile, m.p-i)
 	var signed [maxHeld * tile]float64
 	for k := range m.held {
-		kernel.Combine(signed[k*tile:][:tile], sign(k), m.packed[i*m.held+k*tile:], nil, nil, 0)
+		kernel.Combine(signed[k*tile:][:tile], m.signs[k], m.packed[i*m.held+k*tile:], nil, nil, 0)
 	}
 	for j := i; j < m.p; j += tile {
 		block := m.sigma[i*m.stride+j:]
@@ -95,7 +103,7 @@ func (m *Matrix) fetch(nodes []int) {
 		copy(m.row(m.held+a), m.stored(i))
 	}
 	for k := range m.held {
-		from, s := m.row(k), sign(k)
+		from, s := m.row(k), m.signs[k]
 		for a, i := range nodes {
 			m.picked[k*width+a] = s * from[i]
 		}
@@ -109,7 +117,7 @@ func (m *Matrix) pivot(j int, from []float64, applied int) (row []float64, ok bo
 	variance, coef := from[j], m.coef[:m.held-applied]
 	for k := range coef {
 		x := m.rows[(applied+k)*m.stride+j]
-		coef[k] = sign(k) * x
+		coef[k] = m.signs[applied+k] * x
 		variance += coef[k] * x
 	}
 	if !(variance > 0) {

@@ -38,13 +38,13 @@ const rebuildEvery = 64
 type Matrix struct {
 	p, stride int
 	k         []float64
-	// Σ is sigma, minus the outer products of the even rows among the first held
-	// ones of rows, plus those of the odd rows. Holding updates back lets one
-	// matrix product apply several. The rest of rows is work space for a Column.
-	sigma, rows []float64
-	held, hold  int
-	logDet      float64
-	sweeps      int
+	// Σ = sigma + Σ_k signs[k]·u_k u_kᵀ, over the first held rows u_k of rows. Holding these
+	// updates back, up to hold of them, lets one matrix product apply several. The
+	// rows after them are free, as work space.
+	sigma, rows, signs []float64
+	held, hold         int
+	logDet             float64
+	sweeps             int
 
 	view         mat.SymDense
 	packed, coef []float64
@@ -59,7 +59,7 @@ func New(k []float64, p int) *Matrix {
 	stride, hold := linalg.Pad(p), heldRows(p)
 	m := &Matrix{
 		p: p, stride: stride, k: k, hold: hold,
-		sigma:  make([]float64, p*stride),
+		sigma: make([]float64, p*stride), signs: make([]float64, hold+4),
 		rows:   make([]float64, max((hold+p+2)*stride, linalg.InverseWork(p))),
 		packed: make([]float64, max(hold, 4)*(stride+tile)), coef: make([]float64, hold+p+2),
 		neighbors: make([]int, 0, p+1), beta: make([]float64, p+1),
@@ -112,9 +112,7 @@ func (m *Matrix) commit(ctx context.Context, j int, neighbors []int, b []float64
 		row[i], m.k[i*m.p+j] = b[a], b[a]
 	}
 	row[j] = g + quadratic
-	if m.held += 2; m.held >= m.hold {
-		m.flush(ctx)
-	}
+	m.holdBack(ctx, takeOut, putBack)
 }
 
 // nextSet returns the first index from i on at which x has any bit set, or its length.
@@ -147,7 +145,7 @@ func (m *Matrix) Gather(dst []float64, stride int, nodes []int) {
 	m.picked = Grow(m.picked, 2*m.held*stride)
 	plain, signed := m.picked[:m.held*stride], m.picked[m.held*stride:]
 	for k := range m.held {
-		from, s := m.row(k), sign(k)
+		from, s := m.row(k), m.signs[k]
 		for a, i := range nodes {
 			plain[k*stride+a], signed[k*stride+a] = from[i], s*from[i]
 		}
@@ -199,14 +197,14 @@ func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, 
 	kernel.CombineRows(u, b, m.sigma, neighbors, m.stride)
 	coef := m.coef[:m.held+1]
 	for k := range coef {
-		from, sum := pivot, 0.0
+		from, sign, sum := pivot, takeOut, 0.0
 		if k < m.held {
-			from = m.row(k)
+			from, sign = m.row(k), m.signs[k]
 		}
 		for a, i := range neighbors {
 			sum += b[a] * from[i]
 		}
-		coef[k] = sign(k) * sum * root
+		coef[k] = sign * sum * root
 	}
 	kernel.Combine(u, root, u, coef, m.rows, m.stride)
 	m.commit(ctx, j, neighbors, b, gamma, quadratic)

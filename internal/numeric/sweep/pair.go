@@ -223,11 +223,10 @@ func (p *Pair) update(ctx context.Context, beta [2][]float64, gamma [2]float64, 
 	kernel.Axpy(v, -slope, u)
 	kernel.Combine(v, 1/math.Sqrt(gamma[0]), v, nil, nil, 0)
 	kernel.Combine(u, 1/math.Sqrt(gamma[1]), u, nil, nil, 0)
-	for k := range 4 {
-		kernel.AddProduct(p.column.diagonal, sign(k), m.row(m.held+k), m.row(m.held+k))
+	signs := [...]float64{takeOut, putBack, takeOut, putBack} // of outA, v, outB and u
+	for k, sign := range signs {
+		kernel.AddProduct(p.column.diagonal, sign, m.row(m.held+k), m.row(m.held+k))
 	}
-	if m.held += 4; m.held >= m.hold {
-		m.flush(ctx)
-	}
+	m.holdBack(ctx, signs[:]...)
 	return nil
 }
