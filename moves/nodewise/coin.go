@@ -24,12 +24,12 @@ func (s *sampler) tossAll(ctx context.Context, rng *rand.Rand, j int) error {
 		}
 		present := s.graph.Has(i, j)
 		common, degree := s.graph.Common(i, j), s.smallerDegree(i, j, present)
-		high := s.bound[common] / (s.bound[common] + s.againstEdge(i, present))
+		high := s.odds.bound[common] / (s.odds.bound[common] + s.againstEdge(i, present))
 		now := rng.Float64() < high
 		estimate[i] = high
 		if !present && common < degree {
 			// The mean outcome given that the bounds settle it.
-			low := high * s.bound[degree] / s.bound[common]
+			low := high * s.odds.bound[degree] / s.odds.bound[common]
 			estimate[i] = low / (low + 1 - high)
 			if now {
 				var drew bool

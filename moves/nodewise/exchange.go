@@ -23,14 +23,14 @@ func (s *sampler) exchangeAll(ctx context.Context, rng *rand.Rand, j int) error 
 		if i == j {
 			continue
 		}
-		present, weight := s.graph.Has(i, j), s.bound[s.graph.Common(i, j)]
+		present, weight := s.graph.Has(i, j), s.odds.bound[s.graph.Common(i, j)]
 		change := 0.0
 		if proposed := rng.Float64() < weight/(weight+s.againstEdge(i, present)); proposed != present {
 			t, err := s.exchange(ctx, rng, i, j, proposed)
 			if err != nil {
 				return err
 			}
-			if t *= s.unit[i] * s.unit[j] / weight; present {
+			if t *= s.odds.unit[i] * s.odds.unit[j] / weight; present {
 				t = 1 / t
 			}
 			change = min(t, 1)
@@ -69,7 +69,7 @@ func (s *sampler) exchange(ctx context.Context, rng *rand.Rand, i, j int, propos
 
 // drawPrior draws exactly from a block's prior on some nodes, whose graph is g.
 func (s *sampler) drawPrior(ctx context.Context, rng *rand.Rand, b *block, nodes []int, g *bitgraph.Graph) (k, scale []float64, err error) {
-	s.ratios++
+	s.counts.ratios++
 	n := len(nodes)
 	k, scale = make([]float64, n*n), make([]float64, n*n)
 	wishart.Submatrix(scale, b.priorScale, s.p, nodes)

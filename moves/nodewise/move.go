@@ -44,7 +44,7 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 		k.Value().Edit()
 	}
 	start := (*bitgraph.Graph)(m.graph.Graph())
-	if m.warmup && s.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
+	if m.warmup && s.counts.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
 		var err error
 		if start, err = s.guess(ctx, rng.Rand, m.graph.Prior()); err != nil {
 			return err
@@ -70,9 +70,9 @@ func (m *move) offer(i int) {
 func (m *move) Counts() map[string]int64 {
 	s := m.sampler
 	p := int64(s.p)
-	counts := map[string]int64{"pairs": int64(s.sweeps) * p * (p - 1), "flips": int64(s.flips), "swaps": int64(s.swaps), "transfers": int64(s.transfers)}
+	counts := map[string]int64{"pairs": int64(s.counts.sweeps) * p * (p - 1), "flips": int64(s.counts.flips), "swaps": int64(s.counts.swaps), "transfers": int64(s.counts.transfers)}
 	if s.method != ratioClosedForm {
-		counts[s.method+"_ratios"] = int64(s.ratios)
+		counts[s.method+"_ratios"] = int64(s.counts.ratios)
 	}
 	return counts
 }

@@ -1,14 +1,11 @@
 package nodewise
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
-	"github.com/wishbone/wishbone/internal/numeric/sweep"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
@@ -18,9 +15,6 @@ const (
 	rewiresPerVisit = 3
 	leastRows       = 100
 	leastLikeness   = 0.3
-	// leastLoss is the gain that an edge must have both before and after a transfer.
-	// Weaker ones would only be handed to and fro.
-	leastLoss = 6
 )
 
 // rewiring is the state of a call of rewire.
@@ -36,9 +30,6 @@ type rewiring struct {
 	widest float64
 	prior  graph.Prior
 }
-
-// A transfer takes the neighbour at a place in rewiring.nodes from one end, and gives it to the other.
-type transfer struct{ place, from int }
 
 // rewire lets a and a random neighbour hand neighbours to each other, singly and in trades
 // of one for one. In a cluster of correlated variables each needs a certain total of ties, so
@@ -63,7 +54,7 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 			return err
 		}
 	}
-	r.prior, r.widest = prior, s.bound[0]/s.bound[len(r.nodes)+1]
+	r.prior, r.widest = prior, s.odds.bound[0]/s.odds.bound[len(r.nodes)+1]
 	for place, node := range r.nodes[:r.single] {
 		t, degree := transfer{place, 0}, float64(s.graph.Degree(a))
 		choice := degree / (degree - 1)
@@ -111,80 +102,10 @@ func (r *rewiring) sort(g *bitgraph.Graph) {
 	}
 }
 
-// propose makes one Metropolis step, whose ratio has the given factor. A transfer to the first end comes first.
-func (s *sampler) propose(ctx context.Context, rng *rand.Rand, factor float64, transfers ...transfer) error {
-	r := &s.rewiring
-	det, gain, loss := 1.0, 0.0, 0.0
-	for _, b := range s.blocks {
-		var c sweep.Change
-		if t := transfers[0]; len(transfers) == 1 {
-			c = b.pair.Transfer(t.place, t.from)
-		} else {
-			c = b.pair.Trade(transfers[1].place, t.place)
-		}
-		det, gain, loss = det*c.Det, gain+c.Gain, loss+c.Loss
-	}
-	if min(loss, loss+gain) < leastLoss*float64(len(transfers)) {
-		return nil
-	}
-	gain += rng.ExpFloat64()
-	for _, t := range transfers {
-		if r.prior.Pairs != nil {
-			from, to := r.prior.At(r.ends[t.from], r.nodes[t.place]), r.prior.At(r.ends[1-t.from], r.nodes[t.place])
-			factor *= to / (1 - to) * (1 - from) / from
-		}
-		factor *= s.unit[r.ends[t.from]] / s.unit[r.ends[1-t.from]]
-	}
-	// The step is taken if factor·exp(gain)/√det, times the ratio of weights, is above 1. Most
-	// fail by far, as a bound on the logarithm shows.
-	most := factor * r.widest * r.widest
-	if _, exponent := math.Frexp(most * most / det); !(2*gain > -math.Ln2*float64(exponent)) {
-		return nil
-	}
-	return s.decideTransfers(ctx, rng, factor*math.Exp(gain)/math.Sqrt(det), transfers)
-}
-
-// decideTransfers carries the transfers out if odds, times the ratio of weights, is above 1, and their births stand.
-func (s *sampler) decideTransfers(ctx context.Context, rng *rand.Rand, odds float64, transfers []transfer) (err error) {
-	r, g := &s.rewiring, s.graph
-	// Both graphs are weighed as births from the one that they share, the first end's first.
-	for _, t := range transfers {
-		g.Set(r.ends[t.from], r.nodes[t.place], false)
-		odds /= s.bound[g.Common(r.ends[t.from], r.nodes[t.place])]
-	}
-	for _, t := range transfers {
-		odds *= s.bound[g.Common(r.ends[1-t.from], r.nodes[t.place])]
-		g.Set(r.ends[1-t.from], r.nodes[t.place], true)
-	}
-	// The births are tested last to first, each on the graph that it was weighed on.
-	stands := odds > 1
-	for _, t := range slices.Backward(transfers) {
-		g.Set(r.ends[1-t.from], r.nodes[t.place], false)
-		if stands {
-			stands, err = s.birthStands(ctx, rng, r.nodes[t.place], r.ends[1-t.from])
-		}
-	}
-	for _, t := range transfers {
-		g.Set(r.ends[t.from], r.nodes[t.place], !stands)
-		g.Set(r.ends[1-t.from], r.nodes[t.place], stands)
-	}
-	if !stands {
-		return err
-	}
-	s.transfers += len(transfers)
-	r.sort(g)
-	r.changed = true
-	for _, t := range transfers {
-		for _, b := range s.blocks {
-			err = cmp.Or(err, b.pair.Hand(t.place, t.from))
-		}
-	}
-	return err
-}
-
 func (s *sampler) redrawEnds(ctx context.Context, rng *rand.Rand) error {
 	ends := s.rewiring.ends
-	s.noteDegrees(ends[0], ends[1])
+	s.noteDegree(ends[0])
+	s.noteDegree(ends[1])
 	for _, b := range s.blocks {
 		err := b.pair.Draw(ctx, rng, s.graph, b.df)
 		for _, end := range ends {

@@ -3,7 +3,6 @@ package nodewise
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,118 +10,71 @@ import (
 
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
-	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/internal/numeric/sweep"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
-// block is one precision matrix on the graph.
-type block struct {
-	matrix *sweep.Matrix
-	column *sweep.Column
-	pair   *sweep.Pair
-	shadow *shadow // for that method only
-
-	priorDF, df       float64
-	priorScale, scale []float64 // p × p
-}
-
-func newBlock(k []float64, df float64, scale *mat.SymDense) *block {
-	p := scale.SymmetricDim()
-	b := &block{matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data}
-	b.column = sweep.NewColumn(b.matrix)
-	b.pair = sweep.NewPair(b.column)
-	return b
-}
-
-func (b *block) setPosterior(df float64, scale *mat.SymDense) {
-	b.df, b.scale = df, scale.RawSymmetric().Data
-}
-
-// redrawShadow lets the shadow, if there is one, follow the edges of node j.
-func (b *block) redrawShadow(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, j int) error {
-	if b.shadow == nil {
-		return nil
-	}
-	return b.shadow.matrix.Redraw(ctx, rng, g, j, b.priorDF, nil)
-}
-
-// sampler is the algorithm, apart from any model.
-//
-// It writes the odds of an edge as weight / against. The weight is the product
-// over blocks of √(2π)·ρ for an identity scale; against holds everything else.
+// sampler is the algorithm, apart from any model. A sweep visits each node. A visit opens the
+// node's column, redraws its edges (scan, tossAll or exchangeAll), tries swaps, and draws the
+// column. Rewiring follows it.
 type sampler struct {
 	p        int
 	method   string
 	diagonal bool // every prior scale is
 	blocks   []*block
 	graph    *bitgraph.Graph
+	odds     odds
 	// probabilities[j,i] is an unbiased estimate, from the last visit to j, of the
 	// conditional probability of the edge.
 	probabilities *mat.Dense
+	counts        counts
 
-	// bound[d] is the weight if ρ = f(d). With d₀ common neighbours and d₁ the
-	// smaller degree, the weight lies from bound[d₁] to bound[d₀].
-	bound []float64
-	// unit[i] is 1/√D_ii, multiplied over blocks.
-	unit []float64
-
-	// For the node being visited, and each other node i:
-	common       []int32   // d₀
-	upper, lower []float64 // bound[d₀], and bound[degree of i]
-	priorAgainst []float64
-	against      []float64
-	miss, mean   []float64 // see scan
-	neighbors    []int     // at the start of the visit
-	ones         []float64
-	gain         []float64 // see swap
-	rivals       []int
-
-	rewiring rewiring
-	pairing  pairing // for the method "exact"
-
-	sweeps, flips, swaps, transfers, ratios int
+	// The work space of each part.
+	neighbors []int // of the visited node, at the start of the visit
+	scanning  scanning
+	swapping  swapping
+	rewiring  rewiring
+	pairing   pairing // for the method "exact"
 }
 
+// counts are the events of a chain so far.
+type counts struct{ sweeps, flips, swaps, transfers, ratios int }
+
+// all lists the counts in the order in which they are saved.
+func (c *counts) all() []*int { return []*int{&c.sweeps, &c.flips, &c.swaps, &c.transfers, &c.ratios} }
+
 func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
-	s := &sampler{p: p, blocks: blocks, graph: bitgraph.New(p), probabilities: mat.NewDense(p, p, nil)}
-	s.diagonal = !slices.ContainsFunc(blocks, func(b *block) bool { return !linalg.IsDiagonal(b.priorScale, p) })
-	var err error
-	if s.method, err = c.method(p, s.diagonal); err != nil {
+	diagonal := !slices.ContainsFunc(blocks, func(b *block) bool { return !linalg.IsDiagonal(b.priorScale, p) })
+	method, err := c.method(p, diagonal)
+	if err != nil {
 		return nil, err
 	}
-	ones := func() []float64 { return slices.Repeat([]float64{1}, linalg.Pad(p)+sweep.Slack) }
-	s.bound, s.unit, s.upper, s.lower = ones(), ones(), ones(), ones()
-	s.priorAgainst, s.against, s.miss, s.mean = ones(), ones(), ones(), ones()
-	s.common, s.neighbors, s.ones = make([]int32, p), make([]int, 0, p), ones()
-	list := func() []int { return make([]int, 0, p) }
-	s.gain, s.rivals, s.rewiring = ones(), list(), rewiring{nodes: list(), sides: [2][]int{list(), list()}}
 	for _, b := range blocks {
-		for i := range p {
-			s.bound[i] *= math.Sqrt(2*math.Pi) * ratioBound(b.priorDF, float64(i))
-			s.unit[i] /= math.Sqrt(b.priorScale[i*p+i])
-		}
-		if s.method == ratioShadow {
+		if method == ratioShadow {
 			b.shadow = newShadow(p, b.priorDF)
 		}
 	}
-	return s, nil
+	return &sampler{
+		p: p, method: method, diagonal: diagonal, blocks: blocks, graph: bitgraph.New(p),
+		odds: newOdds(p, blocks), probabilities: mat.NewDense(p, p, nil), neighbors: nodeList(p),
+		scanning: newScanning(p), swapping: swapping{gain: vector(p), rivals: nodeList(p)},
+		rewiring: rewiring{nodes: nodeList(p), sides: [2][]int{nodeList(p), nodeList(p)}},
+	}, nil
 }
 
-// ratioBound is f(d) = Γ((δ+d)/2) / (2√π Γ((δ+d+1)/2)).
-func ratioBound(df, d float64) float64 {
-	top, _ := math.Lgamma((df + d) / 2)
-	bottom, _ := math.Lgamma((df + d + 1) / 2)
-	return math.Exp(top-bottom) / (2 * math.SqrtPi)
-}
+// vector returns a 1 for each node, with room for the kernels to read past the last.
+func vector(p int) []float64 { return slices.Repeat([]float64{1}, linalg.Pad(p)+sweep.Slack) }
+
+// nodeList returns an empty list that never needs to grow.
+func nodeList(p int) []int { return make([]int, 0, p+1) }
 
 // sweep visits every node, starting from the graph start and leaving the result in s.graph.
 func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Graph, prior graph.Prior) error {
 	if !(prior.Edge >= 0 && prior.Edge <= 1) {
 		return fmt.Errorf("the edge prior is %g; keep it from 0 to 1", prior.Edge)
 	}
-	moved := s.sweeps == 0 || !s.graph.Equal(start)
+	moved := s.counts.sweeps == 0 || !s.graph.Equal(start)
 	s.graph.CopyFrom(start)
 	for _, b := range s.blocks {
 		b.column.BeginSweep()
@@ -133,7 +85,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 		}
 	}
 	for i := range s.p {
-		s.lower[i] = s.bound[s.graph.Degree(i)]
+		s.noteDegree(i)
 	}
 	rewires := 0
 	if first := s.blocks[0]; s.diagonal && first.df-first.priorDF >= leastRows {
@@ -153,7 +105,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 			}
 		}
 	}
-	s.sweeps++
+	s.counts.sweeps++
 	for _, b := range s.blocks {
 		if err := b.matrix.EndSweep(ctx); err != nil {
 			return err
@@ -165,20 +117,6 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 		}
 	}
 	return nil
-}
-
-// setPrior fills priorAgainst for node j. A diagonal scale multiplies ρ by √(D_ii D_jj).
-func (s *sampler) setPrior(j int, prior graph.Prior) {
-	against := (1 - prior.Edge) / prior.Edge
-	kernel.Combine(s.priorAgainst[:linalg.Pad(s.p)], against*s.unit[j], s.unit, nil, nil, 0)
-	if prior.Pairs == nil {
-		return
-	}
-	for i, x := range prior.Pairs.RawRowView(j) {
-		if !math.IsNaN(x) {
-			s.priorAgainst[i] = (1 - x) / x * s.unit[j] * s.unit[i]
-		}
-	}
 }
 
 func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) {
@@ -211,25 +149,6 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 	return nil
 }
 
-// evidence is the data's share of against: √(cs)·exp(-r²/2cs).
-func evidence(c, s, r float64) float64 {
-	t := max(c*s, 1e-200)
-	return math.Sqrt(t) * math.Exp(max(-r*r/(2*t), -600))
-}
-
-// againstEdge is against for the pair of i and the visited node.
-func (s *sampler) againstEdge(i int, present bool) float64 {
-	against := s.priorAgainst[i]
-	for _, b := range s.blocks {
-		variance, residual := b.column.S[i], b.column.R[i]
-		if present {
-			variance, residual = b.column.Without(i)
-		}
-		against *= evidence(b.column.C, variance, residual)
-	}
-	return against
-}
-
 // smallerDegree is d₁, the smaller of the two degrees without the edge itself.
 func (s *sampler) smallerDegree(i, j int, present bool) int {
 	d := min(s.graph.Degree(i), s.graph.Degree(j))
@@ -239,16 +158,12 @@ func (s *sampler) smallerDegree(i, j int, present bool) int {
 	return d
 }
 
-// noteDegrees brings lower up to date for two nodes whose degrees have changed.
-func (s *sampler) noteDegrees(i, j int) {
-	s.lower[i], s.lower[j] = s.bound[s.graph.Degree(i)], s.bound[s.graph.Degree(j)]
-}
-
 // flip adds or removes the edge between i and the visited node j.
 func (s *sampler) flip(i, j int, present bool) error {
-	s.flips++
+	s.counts.flips++
 	s.graph.Set(i, j, present)
-	s.noteDegrees(i, j)
+	s.noteDegree(i)
+	s.noteDegree(j)
 	for _, b := range s.blocks {
 		if !present {
 			b.column.Remove(i)
@@ -261,11 +176,9 @@ func (s *sampler) flip(i, j int, present bool) error {
 
 func (s *sampler) save(w *wire.Writer) {
 	w.Grow(2 * len(s.blocks) * s.blocks[0].matrix.SavedSize()) // with the shadows
-	w.Int(s.sweeps)
-	w.Int(s.flips)
-	w.Int(s.swaps)
-	w.Int(s.transfers)
-	w.Int(s.ratios)
+	for _, count := range s.counts.all() {
+		w.Int(*count)
+	}
 	s.graph.Save(w)
 	for _, b := range s.blocks {
 		b.matrix.Save(w)
@@ -276,7 +189,9 @@ func (s *sampler) save(w *wire.Writer) {
 }
 
 func (s *sampler) load(r *wire.Reader) {
-	s.sweeps, s.flips, s.swaps, s.transfers, s.ratios = r.Int(), r.Int(), r.Int(), r.Int(), r.Int()
+	for _, count := range s.counts.all() {
+		*count = r.Int()
+	}
 	s.graph.Load(r)
 	for _, b := range s.blocks {
 		b.matrix.Load(r)

@@ -22,17 +22,17 @@ const (
 // the one-sided picks that differs between chains, keep the starts apart.
 func (s *sampler) guess(ctx context.Context, rng *rand.Rand, prior graph.Prior) (*bitgraph.Graph, error) {
 	g, picked, oneSided := bitgraph.New(s.p), bitgraph.New(s.p), rng.Float64()
-	basis := make([]float64, guessedDegree*s.p)
+	work := regression{vector(s.p)[:s.p], vector(s.p)[:s.p], vector(guessedDegree), make([]float64, guessedDegree*s.p)}
 	for j := range s.p {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		s.setPrior(j, prior)
-		for _, i := range s.regress(rng, s.blocks[0], j, basis) {
+		for _, i := range s.regress(rng, s.blocks[0], j, work) {
 			g.Set(i, j, picked.Has(i, j) || rng.Float64() < oneSided)
 			picked.Set(i, j, true)
 		}
-		for i, against := range s.priorAgainst[:j] {
+		for i, against := range s.odds.priorAgainst[:j] {
 			if against == 0 {
 				g.Set(i, j, true)
 			}
@@ -48,11 +48,15 @@ func (s *sampler) guess(ctx context.Context, rng *rand.Rand, prior graph.Prior) 
 	return g, nil
 }
 
+// regression is the work space of regress. Given the predictors so far, it holds each node's variance and
+// its covariance with the response. basis has a row for each predictor: its Cholesky factor across all nodes.
+type regression struct{ variance, covariance, coef, basis []float64 }
+
 // regress picks predictors of j by forward selection, for as long as the next one
 // passes a draw at its approximate posterior odds.
-func (s *sampler) regress(rng *rand.Rand, b *block, j int, basis []float64) (picks []int) {
+func (s *sampler) regress(rng *rand.Rand, b *block, j int, work regression) (picks []int) {
 	p := s.p
-	variance, covariance, coef := s.mean[:p], s.gain[:p], s.miss[:guessedDegree]
+	variance, covariance, coef, basis := work.variance, work.covariance, work.coef, work.basis
 	copy(covariance, b.scale[j*p:])
 	for i := range p {
 		variance[i] = b.scale[i*p+i]
@@ -60,14 +64,14 @@ func (s *sampler) regress(rng *rand.Rand, b *block, j int, basis []float64) (pic
 	for d := range min(guessedDegree, int(b.df/4)) {
 		best, explained := -1, 0.0
 		for i, c := range covariance {
-			if c*c > explained*variance[i] && i != j && variance[i] > 1e-9*b.scale[i*p+i] && !math.IsInf(s.priorAgainst[i], 1) {
+			if c*c > explained*variance[i] && i != j && variance[i] > 1e-9*b.scale[i*p+i] && !math.IsInf(s.odds.priorAgainst[i], 1) {
 				best, explained = i, c*c/variance[i]
 			}
 		}
 		if best < 0 {
 			break
 		}
-		against := s.priorAgainst[best] / (s.unit[best] * s.unit[j]) * math.Sqrt(b.df) * math.Pow(1-explained/variance[j], b.df/2)
+		against := s.odds.priorAgainst[best] / (s.odds.unit[best] * s.odds.unit[j]) * math.Sqrt(b.df) * math.Pow(1-explained/variance[j], b.df/2)
 		if !(rng.Float64()*(1+against) < 1) {
 			break
 		}

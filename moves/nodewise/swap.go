@@ -15,6 +15,12 @@ const (
 	leastGain, rivalRange = 3, 10
 )
 
+// swapping is the work space of swap.
+type swapping struct {
+	gain   []float64 // for each node
+	rivals []int
+}
+
 // swap tries to replace a random neighbour of j. Of two variables that are nearly
 // copies, j needs one, and single flips change which only through the improbable
 // graphs with both or neither.
@@ -34,18 +40,18 @@ func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
 		variance, r := b.column.Without(i)
 		own += r * r / (2 * b.column.C * variance)
 	}
-	if own < leastGain || s.priorAgainst[i] == 0 { // too weak, or required
+	if own < leastGain || s.odds.priorAgainst[i] == 0 { // too weak, or required
 		return nil
 	}
-	best := s.findRivals(i, j)
-	if len(s.rivals) < 2 || !slices.Contains(s.rivals, i) {
+	w, best := &s.swapping, s.findRivals(i, j)
+	if len(w.rivals) < 2 || !slices.Contains(w.rivals, i) {
 		return nil
 	}
 	s.graph.Set(i, j, false)
 	defer func() { s.graph.Set(i, j, slices.Contains(s.blocks[0].column.Neighbors(), i)) }()
 	chosen, total := i, 0.0
-	for _, k := range s.rivals {
-		odds := s.bound[s.graph.Common(k, j)] / s.priorAgainst[k] * math.Exp(s.gain[k]-best)
+	for _, k := range w.rivals {
+		odds := s.odds.bound[s.graph.Common(k, j)] / s.odds.priorAgainst[k] * math.Exp(w.gain[k]-best)
 		for _, b := range s.blocks {
 			odds /= math.Sqrt(b.column.C * b.column.OmittedS[k])
 		}
@@ -59,7 +65,7 @@ func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
 	if stands, err := s.birthStands(ctx, rng, chosen, j); !stands || err != nil {
 		return err
 	}
-	s.swaps++
+	s.counts.swaps++
 	if err := s.flip(i, j, false); err != nil {
 		return err
 	}
@@ -68,7 +74,8 @@ func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
 
 // findRivals lists the nodes that could take the place of j's neighbour i, and returns their best gain.
 func (s *sampler) findRivals(i, j int) (best float64) {
-	gain := s.gain[:s.p]
+	w := &s.swapping
+	gain := w.gain[:s.p]
 	clear(gain)
 	for _, b := range s.blocks {
 		b.column.Omit(i)
@@ -77,13 +84,13 @@ func (s *sampler) findRivals(i, j int) (best float64) {
 			gain[k] += half * r * r / variance[k]
 		}
 	}
-	s.rivals = s.rivals[:0]
+	w.rivals = w.rivals[:0]
 	for k, x := range gain {
-		if x >= leastGain && k != j && (k == i || !s.graph.Has(j, k)) && !math.IsInf(s.priorAgainst[k], 1) {
-			s.rivals, best = append(s.rivals, k), max(best, x)
+		if x >= leastGain && k != j && (k == i || !s.graph.Has(j, k)) && !math.IsInf(s.odds.priorAgainst[k], 1) {
+			w.rivals, best = append(w.rivals, k), max(best, x)
 		}
 	}
-	s.rivals = slices.DeleteFunc(s.rivals, func(k int) bool { return gain[k] < best-rivalRange })
+	w.rivals = slices.DeleteFunc(w.rivals, func(k int) bool { return gain[k] < best-rivalRange })
 	return best
 }
 
@@ -97,10 +104,10 @@ func (s *sampler) birthStands(ctx context.Context, rng *rand.Rand, i, j int) (st
 		stands, _, err = s.tossBlocks(ctx, rng, i, j, common, degree)
 		return stands, err
 	}
-	u := rng.Float64() * s.bound[common]
-	if u < s.bound[degree] {
+	u := rng.Float64() * s.odds.bound[common]
+	if u < s.odds.bound[degree] {
 		return true, nil
 	}
-	weight, err := s.shadowWeight(i, j, s.bound[common])
+	weight, err := s.shadowWeight(i, j, s.odds.bound[common])
 	return u < weight, err
 }
