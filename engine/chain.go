@@ -14,6 +14,7 @@ type Chain struct {
 	number    int
 	graph     *modelGraph
 	moves     []Move
+	tunings   []tuning // one for each move
 	monitor   *monitor
 	recorders []*vertex
 	fallible  []*vertex
@@ -22,7 +23,10 @@ type Chain struct {
 	iteration int
 	kept      int
 	justKept  bool
-	adapted   bool  // the moves have been told the current phase
+	adapted   bool // the moves have been told a phase,
+	warming   bool // and it was the warm-up
+	led       bool // the place in the warm-up is leader
+	leader    place
 	broken    error // a step failed part-way, so the state is not a chain's
 }
 
@@ -62,7 +66,7 @@ func (c *Chain) assemble(ctx context.Context) (err error) {
 		if err != nil {
 			return c.fail(c.model.plan.Moves[i].label(), 0, err)
 		}
-		c.moves = append(c.moves, move)
+		c.moves, c.tunings = append(c.moves, move), append(c.tunings, tuningOf(move))
 	}
 	for _, v := range c.graph.order {
 		if _, ok := As[Recorder](v.node); ok {
@@ -105,13 +109,14 @@ func (c *Chain) Step(ctx context.Context) error {
 	}
 	run := &c.model.spec.Run
 	warmup := *run.Warmup
-	adapt := !c.adapted || c.iteration == warmup
+	at := c.place()
+	newPhase := !c.adapted || c.warming != at.warming()
 	for i := range c.moves {
-		if err := c.apply(ctx, i, adapt); err != nil {
+		if err := c.apply(ctx, i, at, newPhase); err != nil {
 			return c.fail(c.model.plan.Moves[i].label(), c.iteration+1, err)
 		}
 	}
-	c.adapted = true
+	c.adapted, c.warming = true, at.warming()
 	c.iteration++
 	c.justKept = c.iteration > warmup && (c.iteration-warmup)%run.Thin == 0
 	if c.justKept {
@@ -123,13 +128,9 @@ func (c *Chain) Step(ctx context.Context) error {
 	return nil
 }
 
-func (c *Chain) apply(ctx context.Context, i int, adapt bool) (err error) {
+func (c *Chain) apply(ctx context.Context, i int, at place, newPhase bool) (err error) {
 	defer catch(&err)
-	if adapt {
-		if adapter, ok := As[Adapter](c.moves[i]); ok {
-			adapter.Adapt(c.iteration < *c.model.spec.Run.Warmup)
-		}
-	}
+	c.tunings[i].tell(at, newPhase)
 	if err = c.moves[i].Step(ctx, c.stream(streamMove, i)); err == nil {
 		c.graph.refresh()
 	}

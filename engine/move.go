@@ -81,13 +81,6 @@ type Density interface {
 	LogLikelihood(index int) float64
 }
 
-// Adapter is a move that behaves differently during warm-up. Adapt is called
-// before the first step, new or resumed, and again when warm-up ends. Once it is
-// told false, the move must stop tuning.
-type Adapter interface {
-	Adapt(warmup bool)
-}
-
 // Counter is a move that counts events, such as "proposed" and "accepted". The
 // counts are summed over chains and reported with the run.
 type Counter interface {

@@ -140,7 +140,7 @@ func (x NodeInfo_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use NodeInfo_Kind.Descriptor instead.
 func (NodeInfo_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17, 0}
+	return file_plugin_proto_rawDescGZIP(), []int{18, 0}
 }
 
 type Failure_Kind int32
@@ -193,7 +193,7 @@ func (x Failure_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Failure_Kind.Descriptor instead.
 func (Failure_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19, 0}
+	return file_plugin_proto_rawDescGZIP(), []int{20, 0}
 }
 
 type DescribeRequest struct {
@@ -361,6 +361,8 @@ type HostMessage struct {
 	Want *Want `protobuf:"bytes,3,opt,name=want,proto3" json:"want,omitempty"`
 	// What a scale-free layer is to apply to itself, in order, before the request.
 	Rescales []*Rescale `protobuf:"bytes,22,rep,name=rescales,proto3" json:"rescales,omitempty"`
+	// Comes with every step of a move that paces itself.
+	Pace *Pace `protobuf:"bytes,26,opt,name=pace,proto3" json:"pace,omitempty"`
 	// Types that are valid to be assigned to Body:
 	//
 	//	*HostMessage_Answer
@@ -443,6 +445,13 @@ func (x *HostMessage) GetWant() *Want {
 func (x *HostMessage) GetRescales() []*Rescale {
 	if x != nil {
 		return x.Rescales
+	}
+	return nil
+}
+
+func (x *HostMessage) GetPace() *Pace {
+	if x != nil {
+		return x.Pace
 	}
 	return nil
 }
@@ -1194,6 +1203,59 @@ func (x *Adapt) GetWarmup() bool {
 	return false
 }
 
+// Pace is the place in the warm-up. From its end on, done equals length, and tuning must stop.
+type Pace struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Done          int64                  `protobuf:"varint,1,opt,name=done,proto3" json:"done,omitempty"`
+	Length        int64                  `protobuf:"varint,2,opt,name=length,proto3" json:"length,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Pace) Reset() {
+	*x = Pace{}
+	mi := &file_plugin_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Pace) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Pace) ProtoMessage() {}
+
+func (x *Pace) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Pace.ProtoReflect.Descriptor instead.
+func (*Pace) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Pace) GetDone() int64 {
+	if x != nil {
+		return x.Done
+	}
+	return 0
+}
+
+func (x *Pace) GetLength() int64 {
+	if x != nil {
+		return x.Length
+	}
+	return 0
+}
+
 type State struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Bytes         []byte                 `protobuf:"bytes,1,opt,name=bytes,proto3" json:"bytes,omitempty"`
@@ -1203,7 +1265,7 @@ type State struct {
 
 func (x *State) Reset() {
 	*x = State{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1215,7 +1277,7 @@ func (x *State) String() string {
 func (*State) ProtoMessage() {}
 
 func (x *State) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1228,7 +1290,7 @@ func (x *State) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use State.ProtoReflect.Descriptor instead.
 func (*State) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *State) GetBytes() []byte {
@@ -1249,7 +1311,7 @@ type Value struct {
 
 func (x *Value) Reset() {
 	*x = Value{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1261,7 +1323,7 @@ func (x *Value) String() string {
 func (*Value) ProtoMessage() {}
 
 func (x *Value) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1274,7 +1336,7 @@ func (x *Value) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Value.ProtoReflect.Descriptor instead.
 func (*Value) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Value) GetNode() uint32 {
@@ -1306,7 +1368,7 @@ type Change struct {
 
 func (x *Change) Reset() {
 	*x = Change{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1318,7 +1380,7 @@ func (x *Change) String() string {
 func (*Change) ProtoMessage() {}
 
 func (x *Change) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1331,7 +1393,7 @@ func (x *Change) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Change.ProtoReflect.Descriptor instead.
 func (*Change) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Change) GetChange() isChange_Change {
@@ -1388,7 +1450,7 @@ type Element struct {
 
 func (x *Element) Reset() {
 	*x = Element{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1400,7 +1462,7 @@ func (x *Element) String() string {
 func (*Element) ProtoMessage() {}
 
 func (x *Element) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1413,7 +1475,7 @@ func (x *Element) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Element.ProtoReflect.Descriptor instead.
 func (*Element) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Element) GetIndex() int64 {
@@ -1449,7 +1511,7 @@ type DensityQuery struct {
 
 func (x *DensityQuery) Reset() {
 	*x = DensityQuery{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1461,7 +1523,7 @@ func (x *DensityQuery) String() string {
 func (*DensityQuery) ProtoMessage() {}
 
 func (x *DensityQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1474,7 +1536,7 @@ func (x *DensityQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DensityQuery.ProtoReflect.Descriptor instead.
 func (*DensityQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *DensityQuery) GetIndex() int64 {
@@ -1511,7 +1573,7 @@ type NewMove struct {
 
 func (x *NewMove) Reset() {
 	*x = NewMove{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1523,7 +1585,7 @@ func (x *NewMove) String() string {
 func (*NewMove) ProtoMessage() {}
 
 func (x *NewMove) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1536,7 +1598,7 @@ func (x *NewMove) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewMove.ProtoReflect.Descriptor instead.
 func (*NewMove) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *NewMove) GetType() string {
@@ -1564,15 +1626,17 @@ type Target struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// Its id is 0.
-	Node          *Neighbor `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
-	Children      []*Child  `protobuf:"bytes,3,rep,name=children,proto3" json:"children,omitempty"`
+	Node     *Neighbor `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
+	Children []*Child  `protobuf:"bytes,3,rep,name=children,proto3" json:"children,omitempty"`
+	// The host can send HostMessage.pace. The first hosts could not.
+	Paced         bool `protobuf:"varint,4,opt,name=paced,proto3" json:"paced,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Target) Reset() {
 	*x = Target{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1584,7 +1648,7 @@ func (x *Target) String() string {
 func (*Target) ProtoMessage() {}
 
 func (x *Target) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1597,7 +1661,7 @@ func (x *Target) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Target.ProtoReflect.Descriptor instead.
 func (*Target) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Target) GetName() string {
@@ -1619,6 +1683,13 @@ func (x *Target) GetChildren() []*Child {
 		return x.Children
 	}
 	return nil
+}
+
+func (x *Target) GetPaced() bool {
+	if x != nil {
+		return x.Paced
+	}
+	return false
 }
 
 // Neighbor is a node of the model, as a plugin sees it.
@@ -1643,7 +1714,7 @@ type Neighbor struct {
 
 func (x *Neighbor) Reset() {
 	*x = Neighbor{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1655,7 +1726,7 @@ func (x *Neighbor) String() string {
 func (*Neighbor) ProtoMessage() {}
 
 func (x *Neighbor) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1668,7 +1739,7 @@ func (x *Neighbor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Neighbor.ProtoReflect.Descriptor instead.
 func (*Neighbor) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Neighbor) GetId() uint32 {
@@ -1735,7 +1806,7 @@ type Child struct {
 
 func (x *Child) Reset() {
 	*x = Child{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1747,7 +1818,7 @@ func (x *Child) String() string {
 func (*Child) ProtoMessage() {}
 
 func (x *Child) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1760,7 +1831,7 @@ func (x *Child) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Child.ProtoReflect.Descriptor instead.
 func (*Child) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Child) GetName() string {
@@ -1815,7 +1886,7 @@ type NodeInfo struct {
 
 func (x *NodeInfo) Reset() {
 	*x = NodeInfo{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1827,7 +1898,7 @@ func (x *NodeInfo) String() string {
 func (*NodeInfo) ProtoMessage() {}
 
 func (x *NodeInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1840,7 +1911,7 @@ func (x *NodeInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NodeInfo.ProtoReflect.Descriptor instead.
 func (*NodeInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *NodeInfo) GetKind() NodeInfo_Kind {
@@ -1931,7 +2002,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1943,7 +2014,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1956,7 +2027,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Reply) GetFailure() *Failure {
@@ -2065,7 +2136,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2077,7 +2148,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2090,7 +2161,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Failure) GetKind() Failure_Kind {
@@ -2131,16 +2202,18 @@ type Move struct {
 	// The ids of other nodes that it samples fully.
 	Also []uint32 `protobuf:"varint,3,rep,packed,name=also,proto3" json:"also,omitempty"`
 	// The optional requests that it takes: save and load; adapt; counts.
-	Stateful      bool `protobuf:"varint,4,opt,name=stateful,proto3" json:"stateful,omitempty"`
-	Adapts        bool `protobuf:"varint,5,opt,name=adapts,proto3" json:"adapts,omitempty"`
-	Counts        bool `protobuf:"varint,6,opt,name=counts,proto3" json:"counts,omitempty"`
+	Stateful bool `protobuf:"varint,4,opt,name=stateful,proto3" json:"stateful,omitempty"`
+	Adapts   bool `protobuf:"varint,5,opt,name=adapts,proto3" json:"adapts,omitempty"`
+	Counts   bool `protobuf:"varint,6,opt,name=counts,proto3" json:"counts,omitempty"`
+	// It wants HostMessage.pace.
+	Paces         bool `protobuf:"varint,7,opt,name=paces,proto3" json:"paces,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Move) Reset() {
 	*x = Move{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2152,7 +2225,7 @@ func (x *Move) String() string {
 func (*Move) ProtoMessage() {}
 
 func (x *Move) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2165,7 +2238,7 @@ func (x *Move) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Move.ProtoReflect.Descriptor instead.
 func (*Move) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Move) GetMethod() string {
@@ -2210,6 +2283,13 @@ func (x *Move) GetCounts() bool {
 	return false
 }
 
+func (x *Move) GetPaces() bool {
+	if x != nil {
+		return x.Paces
+	}
+	return false
+}
+
 // Answer ends a query. Each query says which fields it gets.
 type Answer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2230,7 +2310,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2242,7 +2322,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2255,7 +2335,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Answer) GetFailure() *Failure {
@@ -2350,7 +2430,7 @@ type NewNode struct {
 
 func (x *NewNode) Reset() {
 	*x = NewNode{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2362,7 +2442,7 @@ func (x *NewNode) String() string {
 func (*NewNode) ProtoMessage() {}
 
 func (x *NewNode) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2375,7 +2455,7 @@ func (x *NewNode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewNode.ProtoReflect.Descriptor instead.
 func (*NewNode) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *NewNode) GetType() string {
@@ -2443,7 +2523,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2455,7 +2535,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2468,7 +2548,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Node) GetShape() []int64 {
@@ -2574,7 +2654,7 @@ type Points struct {
 
 func (x *Points) Reset() {
 	*x = Points{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2586,7 +2666,7 @@ func (x *Points) String() string {
 func (*Points) ProtoMessage() {}
 
 func (x *Points) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2599,7 +2679,7 @@ func (x *Points) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Points.ProtoReflect.Descriptor instead.
 func (*Points) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Points) GetCount() int64 {
@@ -2625,7 +2705,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2637,7 +2717,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2650,7 +2730,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Link) GetChildren() []*Child {
@@ -2674,7 +2754,7 @@ type Want struct {
 
 func (x *Want) Reset() {
 	*x = Want{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2686,7 +2766,7 @@ func (x *Want) String() string {
 func (*Want) ProtoMessage() {}
 
 func (x *Want) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2699,7 +2779,7 @@ func (x *Want) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Want.ProtoReflect.Descriptor instead.
 func (*Want) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Want) GetScatter() bool {
@@ -2734,7 +2814,7 @@ type Scatter struct {
 
 func (x *Scatter) Reset() {
 	*x = Scatter{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2746,7 +2826,7 @@ func (x *Scatter) String() string {
 func (*Scatter) ProtoMessage() {}
 
 func (x *Scatter) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2759,7 +2839,7 @@ func (x *Scatter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scatter.ProtoReflect.Descriptor instead.
 func (*Scatter) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Scatter) GetCount() float64 {
@@ -2787,7 +2867,7 @@ type Rescale struct {
 
 func (x *Rescale) Reset() {
 	*x = Rescale{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2799,7 +2879,7 @@ func (x *Rescale) String() string {
 func (*Rescale) ProtoMessage() {}
 
 func (x *Rescale) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2812,7 +2892,7 @@ func (x *Rescale) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rescale.ProtoReflect.Descriptor instead.
 func (*Rescale) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Rescale) GetNode() uint32 {
@@ -2840,7 +2920,7 @@ type Symmetric struct {
 
 func (x *Symmetric) Reset() {
 	*x = Symmetric{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2852,7 +2932,7 @@ func (x *Symmetric) String() string {
 func (*Symmetric) ProtoMessage() {}
 
 func (x *Symmetric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2865,7 +2945,7 @@ func (x *Symmetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Symmetric.ProtoReflect.Descriptor instead.
 func (*Symmetric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Symmetric) GetSize() int64 {
@@ -2893,7 +2973,7 @@ type Matrix struct {
 
 func (x *Matrix) Reset() {
 	*x = Matrix{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2905,7 +2985,7 @@ func (x *Matrix) String() string {
 func (*Matrix) ProtoMessage() {}
 
 func (x *Matrix) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2918,7 +2998,7 @@ func (x *Matrix) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
 func (*Matrix) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Matrix) GetRows() int64 {
@@ -2954,7 +3034,7 @@ type Reads struct {
 
 func (x *Reads) Reset() {
 	*x = Reads{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2966,7 +3046,7 @@ func (x *Reads) String() string {
 func (*Reads) ProtoMessage() {}
 
 func (x *Reads) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2979,7 +3059,7 @@ func (x *Reads) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reads.ProtoReflect.Descriptor instead.
 func (*Reads) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Reads) GetNodes() []uint32 {
@@ -3007,7 +3087,7 @@ type Reference struct {
 
 func (x *Reference) Reset() {
 	*x = Reference{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3019,7 +3099,7 @@ func (x *Reference) String() string {
 func (*Reference) ProtoMessage() {}
 
 func (x *Reference) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3032,7 +3112,7 @@ func (x *Reference) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reference.ProtoReflect.Descriptor instead.
 func (*Reference) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Reference) GetKey() string {
@@ -3064,7 +3144,7 @@ type Data struct {
 
 func (x *Data) Reset() {
 	*x = Data{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3076,7 +3156,7 @@ func (x *Data) String() string {
 func (*Data) ProtoMessage() {}
 
 func (x *Data) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3089,7 +3169,7 @@ func (x *Data) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Data.ProtoReflect.Descriptor instead.
 func (*Data) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Data) GetId() uint32 {
@@ -3150,7 +3230,7 @@ type DataQuery struct {
 
 func (x *DataQuery) Reset() {
 	*x = DataQuery{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3162,7 +3242,7 @@ func (x *DataQuery) String() string {
 func (*DataQuery) ProtoMessage() {}
 
 func (x *DataQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3175,7 +3255,7 @@ func (x *DataQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DataQuery.ProtoReflect.Descriptor instead.
 func (*DataQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *DataQuery) GetId() uint32 {
@@ -3270,7 +3350,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3282,7 +3362,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3295,7 +3375,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Publish) GetStates() [][]byte {
@@ -3316,7 +3396,7 @@ type Findings struct {
 
 func (x *Findings) Reset() {
 	*x = Findings{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3328,7 +3408,7 @@ func (x *Findings) String() string {
 func (*Findings) ProtoMessage() {}
 
 func (x *Findings) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3341,7 +3421,7 @@ func (x *Findings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Findings.ProtoReflect.Descriptor instead.
 func (*Findings) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Findings) GetNetworks() []*Network {
@@ -3383,7 +3463,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3395,7 +3475,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3408,7 +3488,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Network) GetName() string {
@@ -3470,7 +3550,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3482,7 +3562,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3495,7 +3575,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -3565,7 +3645,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3577,7 +3657,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3590,7 +3670,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -3625,7 +3705,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3637,7 +3717,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3650,7 +3730,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Table) GetName() string {
@@ -3680,7 +3760,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3692,7 +3772,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3705,7 +3785,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Column) GetName() string {
@@ -3749,13 +3829,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12!\n" +
 	"\fdefault_move\x18\x02 \x01(\bR\vdefaultMove\x12\x1d\n" +
 	"\n" +
-	"extra_move\x18\x03 \x01(\bR\textraMove\"\x89\n" +
+	"extra_move\x18\x03 \x01(\bR\textraMove\"\xb7\n" +
 	"\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
 	"\x06update\x18\x02 \x01(\rR\x06update\x12,\n" +
 	"\x04want\x18\x03 \x01(\v2\x18.wishbone.plugin.v1.WantR\x04want\x127\n" +
-	"\brescales\x18\x16 \x03(\v2\x1b.wishbone.plugin.v1.RescaleR\brescales\x124\n" +
+	"\brescales\x18\x16 \x03(\v2\x1b.wishbone.plugin.v1.RescaleR\brescales\x12,\n" +
+	"\x04pace\x18\x1a \x01(\v2\x18.wishbone.plugin.v1.PaceR\x04pace\x124\n" +
 	"\x06answer\x18\x04 \x01(\v2\x1a.wishbone.plugin.v1.AnswerH\x00R\x06answer\x128\n" +
 	"\bnew_move\x18\x05 \x01(\v2\x1b.wishbone.plugin.v1.NewMoveH\x00R\anewMove\x123\n" +
 	"\x05suits\x18\x06 \x01(\v2\x1b.wishbone.plugin.v1.NewMoveH\x00R\x05suits\x12.\n" +
@@ -3802,7 +3883,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04high\x18\x01 \x01(\x06R\x04high\x12\x10\n" +
 	"\x03low\x18\x02 \x01(\x06R\x03low\"\x1f\n" +
 	"\x05Adapt\x12\x16\n" +
-	"\x06warmup\x18\x01 \x01(\bR\x06warmup\"\x1d\n" +
+	"\x06warmup\x18\x01 \x01(\bR\x06warmup\"2\n" +
+	"\x04Pace\x12\x12\n" +
+	"\x04done\x18\x01 \x01(\x03R\x04done\x12\x16\n" +
+	"\x06length\x18\x02 \x01(\x03R\x06length\"\x1d\n" +
 	"\x05State\x12\x14\n" +
 	"\x05bytes\x18\x01 \x01(\fR\x05bytes\"5\n" +
 	"\x05Value\x12\x12\n" +
@@ -3824,11 +3908,12 @@ const file_plugin_proto_rawDesc = "" +
 	"\aNewMove\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\tR\x04type\x12\x12\n" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x122\n" +
-	"\x06target\x18\x03 \x01(\v2\x1a.wishbone.plugin.v1.TargetR\x06target\"\x85\x01\n" +
+	"\x06target\x18\x03 \x01(\v2\x1a.wishbone.plugin.v1.TargetR\x06target\"\x9b\x01\n" +
 	"\x06Target\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x125\n" +
-	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"\xca\x01\n" +
+	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\x12\x14\n" +
+	"\x05paced\x18\x04 \x01(\bR\x05paced\"\xca\x01\n" +
 	"\bNeighbor\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x14\n" +
 	"\x05shape\x18\x02 \x03(\x03R\x05shape\x120\n" +
@@ -3888,14 +3973,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\aREFUSED\x10\x00\x12\n" +
 	"\n" +
 	"\x06BROKEN\x10\x01\x12\x0f\n" +
-	"\vUNSUPPORTED\x10\x02\"\xa4\x01\n" +
+	"\vUNSUPPORTED\x10\x02\"\xba\x01\n" +
 	"\x04Move\x12\x16\n" +
 	"\x06method\x18\x01 \x01(\tR\x06method\x12$\n" +
 	"\rapproximation\x18\x02 \x01(\tR\rapproximation\x12\x12\n" +
 	"\x04also\x18\x03 \x03(\rR\x04also\x12\x1a\n" +
 	"\bstateful\x18\x04 \x01(\bR\bstateful\x12\x16\n" +
 	"\x06adapts\x18\x05 \x01(\bR\x06adapts\x12\x16\n" +
-	"\x06counts\x18\x06 \x01(\bR\x06counts\"\xbb\x03\n" +
+	"\x06counts\x18\x06 \x01(\bR\x06counts\x12\x14\n" +
+	"\x05paces\x18\a \x01(\bR\x05paces\"\xbb\x03\n" +
 	"\x06Answer\x125\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.FailureR\afailure\x12\x1b\n" +
 	"\tlog_prior\x18\x02 \x01(\x01R\blogPrior\x12%\n" +
@@ -4028,7 +4114,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 43)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 44)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -4040,120 +4126,122 @@ var file_plugin_proto_goTypes = []any{
 	(*Empty)(nil),           // 7: wishbone.plugin.v1.Empty
 	(*Seed)(nil),            // 8: wishbone.plugin.v1.Seed
 	(*Adapt)(nil),           // 9: wishbone.plugin.v1.Adapt
-	(*State)(nil),           // 10: wishbone.plugin.v1.State
-	(*Value)(nil),           // 11: wishbone.plugin.v1.Value
-	(*Change)(nil),          // 12: wishbone.plugin.v1.Change
-	(*Element)(nil),         // 13: wishbone.plugin.v1.Element
-	(*DensityQuery)(nil),    // 14: wishbone.plugin.v1.DensityQuery
-	(*NewMove)(nil),         // 15: wishbone.plugin.v1.NewMove
-	(*Target)(nil),          // 16: wishbone.plugin.v1.Target
-	(*Neighbor)(nil),        // 17: wishbone.plugin.v1.Neighbor
-	(*Child)(nil),           // 18: wishbone.plugin.v1.Child
-	(*NodeInfo)(nil),        // 19: wishbone.plugin.v1.NodeInfo
-	(*Reply)(nil),           // 20: wishbone.plugin.v1.Reply
-	(*Failure)(nil),         // 21: wishbone.plugin.v1.Failure
-	(*Move)(nil),            // 22: wishbone.plugin.v1.Move
-	(*Answer)(nil),          // 23: wishbone.plugin.v1.Answer
-	(*NewNode)(nil),         // 24: wishbone.plugin.v1.NewNode
-	(*Node)(nil),            // 25: wishbone.plugin.v1.Node
-	(*Points)(nil),          // 26: wishbone.plugin.v1.Points
-	(*Link)(nil),            // 27: wishbone.plugin.v1.Link
-	(*Want)(nil),            // 28: wishbone.plugin.v1.Want
-	(*Scatter)(nil),         // 29: wishbone.plugin.v1.Scatter
-	(*Rescale)(nil),         // 30: wishbone.plugin.v1.Rescale
-	(*Symmetric)(nil),       // 31: wishbone.plugin.v1.Symmetric
-	(*Matrix)(nil),          // 32: wishbone.plugin.v1.Matrix
-	(*Reads)(nil),           // 33: wishbone.plugin.v1.Reads
-	(*Reference)(nil),       // 34: wishbone.plugin.v1.Reference
-	(*Data)(nil),            // 35: wishbone.plugin.v1.Data
-	(*DataQuery)(nil),       // 36: wishbone.plugin.v1.DataQuery
-	(*Publish)(nil),         // 37: wishbone.plugin.v1.Publish
-	(*Findings)(nil),        // 38: wishbone.plugin.v1.Findings
-	(*Network)(nil),         // 39: wishbone.plugin.v1.Network
-	(*Edge)(nil),            // 40: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 41: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 42: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 43: wishbone.plugin.v1.Column
-	nil,                     // 44: wishbone.plugin.v1.Reply.CountsEntry
+	(*Pace)(nil),            // 10: wishbone.plugin.v1.Pace
+	(*State)(nil),           // 11: wishbone.plugin.v1.State
+	(*Value)(nil),           // 12: wishbone.plugin.v1.Value
+	(*Change)(nil),          // 13: wishbone.plugin.v1.Change
+	(*Element)(nil),         // 14: wishbone.plugin.v1.Element
+	(*DensityQuery)(nil),    // 15: wishbone.plugin.v1.DensityQuery
+	(*NewMove)(nil),         // 16: wishbone.plugin.v1.NewMove
+	(*Target)(nil),          // 17: wishbone.plugin.v1.Target
+	(*Neighbor)(nil),        // 18: wishbone.plugin.v1.Neighbor
+	(*Child)(nil),           // 19: wishbone.plugin.v1.Child
+	(*NodeInfo)(nil),        // 20: wishbone.plugin.v1.NodeInfo
+	(*Reply)(nil),           // 21: wishbone.plugin.v1.Reply
+	(*Failure)(nil),         // 22: wishbone.plugin.v1.Failure
+	(*Move)(nil),            // 23: wishbone.plugin.v1.Move
+	(*Answer)(nil),          // 24: wishbone.plugin.v1.Answer
+	(*NewNode)(nil),         // 25: wishbone.plugin.v1.NewNode
+	(*Node)(nil),            // 26: wishbone.plugin.v1.Node
+	(*Points)(nil),          // 27: wishbone.plugin.v1.Points
+	(*Link)(nil),            // 28: wishbone.plugin.v1.Link
+	(*Want)(nil),            // 29: wishbone.plugin.v1.Want
+	(*Scatter)(nil),         // 30: wishbone.plugin.v1.Scatter
+	(*Rescale)(nil),         // 31: wishbone.plugin.v1.Rescale
+	(*Symmetric)(nil),       // 32: wishbone.plugin.v1.Symmetric
+	(*Matrix)(nil),          // 33: wishbone.plugin.v1.Matrix
+	(*Reads)(nil),           // 34: wishbone.plugin.v1.Reads
+	(*Reference)(nil),       // 35: wishbone.plugin.v1.Reference
+	(*Data)(nil),            // 36: wishbone.plugin.v1.Data
+	(*DataQuery)(nil),       // 37: wishbone.plugin.v1.DataQuery
+	(*Publish)(nil),         // 38: wishbone.plugin.v1.Publish
+	(*Findings)(nil),        // 39: wishbone.plugin.v1.Findings
+	(*Network)(nil),         // 40: wishbone.plugin.v1.Network
+	(*Edge)(nil),            // 41: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 42: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 43: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 44: wishbone.plugin.v1.Column
+	nil,                     // 45: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
 	4,  // 1: wishbone.plugin.v1.Description.moves:type_name -> wishbone.plugin.v1.Type
-	11, // 2: wishbone.plugin.v1.HostMessage.values:type_name -> wishbone.plugin.v1.Value
-	28, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
-	30, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
-	23, // 5: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
-	15, // 6: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
-	15, // 7: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
-	8,  // 8: wishbone.plugin.v1.HostMessage.step:type_name -> wishbone.plugin.v1.Seed
-	9,  // 9: wishbone.plugin.v1.HostMessage.adapt:type_name -> wishbone.plugin.v1.Adapt
-	7,  // 10: wishbone.plugin.v1.HostMessage.counts:type_name -> wishbone.plugin.v1.Empty
-	7,  // 11: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
-	10, // 12: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
-	24, // 13: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
-	27, // 14: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
-	8,  // 15: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
-	16, // 16: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
-	7,  // 17: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
-	8,  // 18: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
-	37, // 19: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
-	7,  // 20: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
-	7,  // 21: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
-	7,  // 22: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
-	8,  // 23: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
-	8,  // 24: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
-	12, // 25: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	20, // 26: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	14, // 27: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	34, // 28: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	34, // 29: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
-	7,  // 30: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	34, // 31: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	36, // 32: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	30, // 33: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
-	13, // 34: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
-	11, // 35: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	16, // 36: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	17, // 37: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	18, // 38: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	19, // 39: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	17, // 40: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 41: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	21, // 42: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	22, // 43: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	44, // 44: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	25, // 45: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	38, // 46: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	33, // 47: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	26, // 48: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
-	29, // 49: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 50: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	21, // 51: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	29, // 52: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	17, // 53: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	35, // 54: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	32, // 55: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	19, // 56: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	18, // 57: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	31, // 58: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 59: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 60: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 61: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	39, // 62: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	42, // 63: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	40, // 64: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	31, // 65: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	41, // 66: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	43, // 67: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 68: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 69: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 70: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 71: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	70, // [70:72] is the sub-list for method output_type
-	68, // [68:70] is the sub-list for method input_type
-	68, // [68:68] is the sub-list for extension type_name
-	68, // [68:68] is the sub-list for extension extendee
-	0,  // [0:68] is the sub-list for field type_name
+	12, // 2: wishbone.plugin.v1.HostMessage.values:type_name -> wishbone.plugin.v1.Value
+	29, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
+	31, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
+	10, // 5: wishbone.plugin.v1.HostMessage.pace:type_name -> wishbone.plugin.v1.Pace
+	24, // 6: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
+	16, // 7: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
+	16, // 8: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
+	8,  // 9: wishbone.plugin.v1.HostMessage.step:type_name -> wishbone.plugin.v1.Seed
+	9,  // 10: wishbone.plugin.v1.HostMessage.adapt:type_name -> wishbone.plugin.v1.Adapt
+	7,  // 11: wishbone.plugin.v1.HostMessage.counts:type_name -> wishbone.plugin.v1.Empty
+	7,  // 12: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
+	11, // 13: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
+	25, // 14: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
+	28, // 15: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
+	8,  // 16: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
+	17, // 17: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
+	7,  // 18: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
+	8,  // 19: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
+	38, // 20: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
+	7,  // 21: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
+	7,  // 22: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
+	7,  // 23: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
+	8,  // 24: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
+	8,  // 25: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
+	13, // 26: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
+	21, // 27: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	15, // 28: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	35, // 29: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	35, // 30: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	7,  // 31: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
+	35, // 32: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	37, // 33: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	31, // 34: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	14, // 35: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
+	12, // 36: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
+	17, // 37: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	18, // 38: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	19, // 39: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	20, // 40: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	18, // 41: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 42: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	22, // 43: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	23, // 44: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	45, // 45: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	26, // 46: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	39, // 47: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	34, // 48: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	27, // 49: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
+	30, // 50: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 51: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	22, // 52: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	30, // 53: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	18, // 54: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	36, // 55: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	33, // 56: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	20, // 57: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	19, // 58: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	32, // 59: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	7,  // 60: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 61: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 62: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	40, // 63: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	43, // 64: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	41, // 65: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	32, // 66: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	42, // 67: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	44, // 68: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 69: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 70: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 71: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 72: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	71, // [71:73] is the sub-list for method output_type
+	69, // [69:71] is the sub-list for method input_type
+	69, // [69:69] is the sub-list for extension type_name
+	69, // [69:69] is the sub-list for extension extendee
+	0,  // [0:69] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4198,12 +4286,12 @@ func file_plugin_proto_init() {
 		(*PluginMessage_Contents)(nil),
 		(*PluginMessage_Rescale)(nil),
 	}
-	file_plugin_proto_msgTypes[10].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[11].OneofWrappers = []any{
 		(*Change_Set)(nil),
 		(*Change_Value)(nil),
 	}
-	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[34].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[19].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[35].OneofWrappers = []any{
 		(*DataQuery_Values)(nil),
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
@@ -4215,7 +4303,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   43,
+			NumMessages:   44,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

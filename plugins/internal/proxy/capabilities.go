@@ -34,6 +34,7 @@ func moveCapabilities(f *protocol.Move) capabilities {
 		reflect.TypeFor[engine.Stateful](): f.Stateful,
 		reflect.TypeFor[engine.Adapter]():  f.Adapts,
 		reflect.TypeFor[engine.Counter]():  f.Counts,
+		reflect.TypeFor[engine.Pacer]():    f.Paces,
 	}
 }
 

@@ -41,6 +41,7 @@ type move struct {
 	info     engine.MoveInfo
 	// owner is the node whose own update this is, or nil.
 	owner *node
+	pace  *protocol.Pace // goes with the next step
 }
 
 // ownedMove is a move with a session to itself.
@@ -71,7 +72,7 @@ func (m *move) Info() engine.MoveInfo { return m.info }
 
 func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	s := m.session
-	request := &protocol.HostMessage{Update: m.update, Body: &protocol.HostMessage_Step{Step: protocol.SeedOf(rng)}}
+	request := &protocol.HostMessage{Update: m.update, Pace: m.pace, Body: &protocol.HostMessage_Step{Step: protocol.SeedOf(rng)}}
 	if m.owner != nil {
 		request.Want = m.owner.wantAfterStep()
 	}
@@ -92,6 +93,12 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 func (m *move) Adapt(warmup bool) {
 	if m.features.Adapts {
 		m.session.query(&protocol.HostMessage{Update: m.update, Body: &protocol.HostMessage_Adapt{Adapt: &protocol.Adapt{Warmup: warmup}}})
+	}
+}
+
+func (m *move) Pace(done, length int) {
+	if m.features.Paces {
+		m.pace = &protocol.Pace{Done: int64(done), Length: int64(length)}
 	}
 }
 

@@ -55,7 +55,7 @@ func (s *session) children(children []engine.Child) (described []*protocol.Child
 // aim makes target the subject of density queries, and describes it.
 func (s *session) aim(target engine.Target) *protocol.Target {
 	s.target = target
-	return &protocol.Target{Name: target.Name(), Node: s.introduce(target.Node()), Children: s.children(target.Children())}
+	return &protocol.Target{Name: target.Name(), Node: s.introduce(target.Node()), Children: s.children(target.Children()), Paced: true}
 }
 
 func (s *session) peer(id uint32) (*peer, error) {

@@ -22,7 +22,7 @@ func (s *session) newMove(request *protocol.NewMove, reply *protocol.Reply) erro
 		return fmt.Errorf("the move type %q built no move", request.Type)
 	}
 	s.moves[0] = move
-	reply.Move, err = s.describeMove(move)
+	reply.Move, err = s.describeMove(move, request.Target)
 	return err
 }
 
@@ -34,12 +34,16 @@ func (s *session) suits(request *protocol.NewMove, reply *protocol.Reply) error 
 	return err
 }
 
-func (s *session) describeMove(move engine.Move) (*protocol.Move, error) {
+func (s *session) describeMove(move engine.Move, target *protocol.Target) (*protocol.Move, error) {
 	info := move.Info()
 	features := &protocol.Move{Method: info.Method, Approximation: info.Approximation}
 	_, features.Stateful = engine.As[engine.Stateful](move)
 	_, features.Adapts = engine.As[engine.Adapter](move)
 	_, features.Counts = engine.As[engine.Counter](move)
+	_, features.Paces = engine.As[engine.Pacer](move)
+	if features.Paces && !target.GetPaced() {
+		return nil, errors.New("the move needs the length of the warm-up, which this host does not tell; upgrade Wishbone")
+	}
 	for _, node := range info.AlsoSamples {
 		p := s.owner(node.Value())
 		if p == nil {
@@ -52,6 +56,9 @@ func (s *session) describeMove(move engine.Move) (*protocol.Move, error) {
 
 func (s *session) serveMove(move engine.Move, request *protocol.HostMessage, reply *protocol.Reply) error {
 	if seed := request.GetStep(); seed != nil {
+		if pacer, ok := engine.As[engine.Pacer](move); ok && request.Pace != nil {
+			pacer.Pace(int(request.Pace.Done), int(request.Pace.Length))
+		}
 		return move.Step(s.stream.Context(), seed.Rand())
 	}
 	if adapter, ok := engine.As[engine.Adapter](move); ok && request.GetAdapt() != nil {

@@ -69,7 +69,7 @@ func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply
 		return with(node, func(n engine.Conditioner) error {
 			move, err := n.Conditional(ctx, s.target(r.Conditional))
 			if move != nil && err == nil {
-				if reply.Move, err = s.describeMove(move); err == nil {
+				if reply.Move, err = s.describeMove(move, r.Conditional); err == nil {
 					s.moves = append(s.moves, move)
 				}
 			}
