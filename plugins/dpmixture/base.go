@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/nodewise"
 	"github.com/wishbone/wishbone/nodes/graph"
@@ -85,7 +86,7 @@ func (b *base) graphMove(name string) engine.MoveConfig {
 	if name == moveDRJ {
 		return drj.Config{}
 	}
-	if !diagonal(b.scale, b.p) {
+	if !linalg.IsDiagonal(b.scale, b.p) {
 		return nodewise.Config{Ratio: "exact"} // no other ratio applies
 	}
 	return nodewise.Config{}

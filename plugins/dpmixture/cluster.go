@@ -3,11 +3,13 @@ package dpmixture
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
@@ -49,18 +51,17 @@ func (c *cluster) follow() {
 }
 
 // drawMean draws μ ~ N(Σx / (κ+n), ((κ+n)K)⁻¹).
-func (b *base) drawMean(rng *engine.Rand, c *cluster, s *moments) error {
-	p, weight := b.p, b.kappa+s.count
-	u, err := cholesky(c.precision, p)
-	if err != nil {
+func (b *base) drawMean(rng *engine.Rand, c *cluster, s *moments) (err error) {
+	mean, weight := make([]float64, b.p), b.kappa+s.count
+	if c.normal, err = newNormal(mean, c.precision); err != nil {
 		return err
 	}
-	mean := make([]float64, p)
-	for i := p - 1; i >= 0; i-- {
-		mean[i] = (rng.NormFloat64()/math.Sqrt(weight) - floats.Dot(u[i*p+i+1:(i+1)*p], mean[i+1:])) / u[i*p+i]
+	for i := range slices.Backward(mean) {
+		mean[i] = rng.NormFloat64() / math.Sqrt(weight)
 	}
+	linalg.Solve(c.factor, b.p, b.p, mean)
 	floats.AddScaled(mean, 1/weight, s.sum)
-	c.normal = newNormal(mean, u)
+	c.setMean(mean)
 	return nil
 }
 

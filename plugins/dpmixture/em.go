@@ -71,12 +71,10 @@ func (b *base) improve(ctx context.Context, rows [][]float64, s shares) error {
 			return err
 		}
 		floats.Scale(b.df+sums.count, k)
-		u, err := cholesky(k, b.p)
-		if err != nil {
+		floats.Scale(1/(b.kappa+sums.count), sums.sum)
+		if laws[c], err = newNormal(sums.sum, k); err != nil {
 			return err
 		}
-		floats.Scale(1/(b.kappa+sums.count), sums.sum)
-		laws[c] = newNormal(sums.sum, u)
 		laws[c].constant += math.Log(sums.count + 0.5)
 	}
 	weights := make([]float64, len(s))

@@ -5,10 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // Matrices in this package are p × p slices, row by row. Symmetric ones have both
@@ -17,38 +16,12 @@ import (
 var errSingular = errors.New("a cluster's precision matrix is singular to working precision; " +
 	`remove columns that are copies or sums of others, or set transform = "standardize"`)
 
-// cholesky returns the upper triangular U with UᵀU = a. Below the diagonal it holds what a does.
-func cholesky(a []float64, p int) ([]float64, error) {
-	u, ok := lapack64.Potrf(blas64.Symmetric{N: p, Stride: p, Uplo: blas.Upper, Data: slices.Clone(a)})
-	if !ok {
-		return nil, errSingular
-	}
-	return u.Data, nil
-}
-
 func inverse(a []float64, p int) ([]float64, error) {
-	u, err := cholesky(a, p)
-	if err != nil {
-		return nil, err
-	}
-	if _, ok := lapack64.Potri(blas64.Triangular{N: p, Stride: p, Uplo: blas.Upper, Diag: blas.NonUnit, Data: u}); !ok {
+	a = slices.Clone(a)
+	if _, ok := linalg.Invert(a, p, p, make([]float64, linalg.InverseWork(p))); !ok {
 		return nil, errSingular
 	}
-	for i := range p {
-		for j := range i {
-			u[i*p+j] = u[j*p+i]
-		}
-	}
-	return u, nil
-}
-
-func diagonal(a []float64, p int) bool {
-	for at, x := range a {
-		if x != 0 && at/p != at%p {
-			return false
-		}
-	}
-	return true
+	return a, nil
 }
 
 func logGamma(x float64) float64 {
@@ -75,21 +48,30 @@ func pick(probabilities []float64, u float64) int {
 	return floats.MaxIdx(probabilities) // rounding left the sum below u
 }
 
-// normal is N(μ, (UᵀU)⁻¹).
+// normal is N(μ, (UᵀU)⁻¹). Below its diagonal, the factor U is undefined.
 type normal struct {
 	mean, factor []float64
 	shift        []float64 // Uμ
 	constant     float64
 }
 
-func newNormal(mean, factor []float64) normal {
+func newNormal(mean, precision []float64) (normal, error) {
 	p := len(mean)
-	d := normal{mean: mean, factor: factor, shift: make([]float64, p), constant: -float64(p) / 2 * math.Log(2*math.Pi)}
-	for i := range p {
-		d.shift[i] = floats.Dot(factor[i*p+i:(i+1)*p], mean[i:])
-		d.constant += math.Log(factor[i*p+i])
+	d := normal{factor: slices.Clone(precision), shift: make([]float64, p)}
+	if !linalg.Cholesky(d.factor, p, p) {
+		return d, errSingular
 	}
-	return d
+	d.constant = (linalg.LogDet(d.factor, p, p) - float64(p)*math.Log(2*math.Pi)) / 2
+	d.setMean(mean)
+	return d, nil
+}
+
+func (d *normal) setMean(mean []float64) {
+	p := len(mean)
+	d.mean = mean
+	for i := range p {
+		d.shift[i] = floats.Dot(d.factor[i*p+i:(i+1)*p], mean[i:])
+	}
 }
 
 func (d *normal) logProb(x []float64) float64 {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
@@ -31,7 +32,7 @@ type proposal struct {
 // the scale on g. Any T gives a valid proposal, so a rough answer will do.
 func completedInverse(ctx context.Context, rng *engine.Rand, g *graph.Graph, df float64, scale []float64) ([]float64, error) {
 	p := g.Order()
-	if diagonal(scale, p) || g.Size() == p*(p-1)/2 {
+	if linalg.IsDiagonal(scale, p) || g.Size() == p*(p-1)/2 {
 		return inverse(scale, p)
 	}
 	law, err := gwishart.New(g, df, mat.NewSymDense(p, scale), rng)
@@ -61,8 +62,10 @@ func newProposal(ctx context.Context, rng *engine.Rand, g *graph.Graph, df float
 			}
 		}
 	}
-	q.t, err = cholesky(q.permuted(target), p)
-	return q, err
+	if q.t = q.permuted(target); !linalg.Cholesky(q.t, p, p) {
+		return nil, errSingular
+	}
+	return q, nil
 }
 
 // eliminationOrder keeps the fill of Φ low, by taking the least degree first.
@@ -131,9 +134,8 @@ func (q *proposal) draw(rng *engine.Rand) []float64 {
 // logWeight is the log of |K|^((δ-2)/2) exp(-tr(KD)/2) over the proposal's density.
 // Under the proposal, the weight has mean I_G(δ, D).
 func (q *proposal) logWeight(k []float64) float64 {
-	p := len(q.order)
-	phi, err := cholesky(q.permuted(k), p)
-	if err != nil {
+	p, phi := len(q.order), q.permuted(k)
+	if !linalg.Cholesky(phi, p, p) {
 		return math.Inf(-1)
 	}
 	sum := -floats.Dot(k, q.scale) / 2

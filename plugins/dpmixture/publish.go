@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
 // pooled is the groups of several chains that hold the same rows.
@@ -81,9 +82,9 @@ func (m *mixture) Publish(ctx context.Context, states [][]byte) (engine.Findings
 	var findings engine.Findings
 	p := &pool{counts: m.newSummary().counts}
 	for _, state := range states {
-		s, r := m.newSummary(), &codec{buffer: state, loading: true}
-		if m.codeSummary(r, s); r.err != nil {
-			return findings, r.err
+		s, err := m.loadSummary(wire.NewReader(state))
+		if err != nil {
+			return findings, err
 		}
 		if s.draws == 0 {
 			continue

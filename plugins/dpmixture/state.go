@@ -1,146 +1,159 @@
 package dpmixture
 
 import (
+	"cmp"
 	"context"
-	"encoding/binary"
-	"errors"
 	"math"
 	"slices"
+
+	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
-var errDamaged = errors.New("the saved state of the mixture is damaged, or belongs to another model")
+// In a mixture's state every number takes 64 bits, and a list whose length the model
+// fixes is stored without it. Stored runs depend on that layout.
 
-// codec saves or loads the values that it is shown, so that one function lists
-// them for both. After a fault it loads nothing more.
-type codec struct {
-	buffer  []byte
-	loading bool
-	err     error
-}
+func writeCount(w *wire.Writer, n int) { w.Uint64(uint64(n)) }
 
-func (c *codec) fail(err error) {
-	if c.err == nil {
-		c.err = err
-	}
-}
-
-func (c *codec) word(x uint64) uint64 {
-	if !c.loading {
-		c.buffer = binary.LittleEndian.AppendUint64(c.buffer, x)
-		return x
-	}
-	if c.err != nil || len(c.buffer) < 8 {
-		c.fail(errDamaged)
+// readCount reads a number from 0 to limit.
+func readCount(r *wire.Reader, limit int) int {
+	n := r.Uint64()
+	if n > uint64(limit) {
+		r.Fail()
 		return 0
 	}
-	x, c.buffer = binary.LittleEndian.Uint64(c.buffer), c.buffer[8:]
-	return x
+	return int(n)
 }
 
-// count codes a number from 0 to limit.
-func (c *codec) count(n, limit int) int {
-	x := c.word(uint64(n))
-	if limit < 0 || x > uint64(limit) {
-		c.fail(errDamaged)
-		return 0
-	}
-	return int(x)
-}
-
-func (c *codec) float(x *float64) { *x = math.Float64frombits(c.word(math.Float64bits(*x))) }
-
-func (c *codec) floats(all ...[]float64) {
-	for _, x := range all {
-		for i := range x {
-			c.float(&x[i])
+func writeFloats(w *wire.Writer, lists ...[]float64) {
+	for _, list := range lists {
+		for _, x := range list {
+			w.Float(x)
 		}
 	}
 }
 
-// nested codes the state of something that saves and loads itself.
-func (c *codec) nested(save func() ([]byte, error), load func([]byte) error) {
-	if !c.loading {
-		state, err := save()
-		c.fail(err)
-		c.word(uint64(len(state)))
-		c.buffer = append(c.buffer, state...)
-	} else if n := c.count(0, len(c.buffer)-8); c.err == nil {
-		c.fail(load(c.buffer[:n]))
-		c.buffer = c.buffer[n:]
+func readFloats(r *wire.Reader, lists ...[]float64) {
+	for _, list := range lists {
+		for i := range list {
+			list[i] = r.Float()
+		}
 	}
 }
 
-// SaveState puts the summary first, because Publish reads nothing else.
+// writePart writes the state of something that saves itself.
+func writePart(w *wire.Writer, save func() ([]byte, error)) error {
+	state, err := save()
+	writeCount(w, len(state))
+	w.Raw(state)
+	return err
+}
+
+func readPart(r *wire.Reader) []byte { return r.Raw(readCount(r, math.MaxInt)) }
+
+func (m *mixture) counters() []*int {
+	return []*int{&m.steps, &m.searches, &m.splits.proposed, &m.splits.accepted, &m.merges.proposed, &m.merges.accepted}
+}
+
+// SaveState puts the summary first, because Publish reads nothing else. It relies on
+// every cluster having a chain between steps.
 func (m *mixture) SaveState() ([]byte, error) {
-	c := &codec{}
-	m.codeSummary(c, m.summary)
-	m.codeChain(c)
-	return c.buffer, c.err
+	w := new(wire.Writer)
+	if err := m.summary.save(w); err != nil {
+		return nil, err
+	}
+	for _, n := range m.counters() {
+		writeCount(w, *n)
+	}
+	w.Float(m.concentration)
+	for _, gap := range m.gaps {
+		w.Float(m.rows[gap.row][gap.column])
+	}
+	writeCount(w, len(m.clusters))
+	for _, c := range m.clusters {
+		writeFloats(w, c.mean)
+		if err := writePart(w, c.chain.Checkpoint); err != nil {
+			return nil, err
+		}
+	}
+	if m.clusters != nil { // the chain has started
+		for _, label := range m.labels {
+			writeCount(w, label)
+		}
+	}
+	return w.Result(), nil
 }
 
 func (m *mixture) LoadState(state []byte) error {
-	c := &codec{buffer: state, loading: true}
-	m.summary, m.clusters = m.newSummary(), nil
-	m.codeSummary(c, m.summary)
-	if m.codeChain(c); len(c.buffer) > 0 {
-		c.fail(errDamaged)
+	r := wire.NewReader(state)
+	s, err := m.loadSummary(r)
+	if err != nil {
+		return err
 	}
-	return c.err
-}
-
-func (m *mixture) codeSummary(c *codec, s *summary) {
-	s.draws = c.count(s.draws, math.MaxInt)
-	c.floats(s.counts)
-	for at := range c.count(len(s.groups), len(s.counts)) {
-		if c.loading {
-			s.groups = append(s.groups, m.newGroup())
-		}
-		g := s.groups[at]
-		c.float(&g.draws)
-		c.floats(g.members, g.mean, g.squares)
-		c.nested(g.network.SaveState, g.network.LoadState)
+	m.summary, m.clusters = s, nil
+	for _, n := range m.counters() {
+		*n = readCount(r, math.MaxInt)
 	}
-	if s.draws > 0 && (len(s.groups) == 0 || slices.Max(s.counts) <= 0) {
-		c.fail(errDamaged)
-	}
-}
-
-func (m *mixture) codeChain(c *codec) {
-	for _, n := range []*int{&m.steps, &m.searches, &m.splits.proposed, &m.splits.accepted, &m.merges.proposed, &m.merges.accepted} {
-		*n = c.count(*n, math.MaxInt)
-	}
-	c.float(&m.concentration)
+	m.concentration = r.Float()
 	for _, gap := range m.gaps {
-		c.float(&m.rows[gap.row][gap.column])
+		m.rows[gap.row][gap.column] = r.Float()
 	}
-	for label := range c.count(len(m.clusters), len(m.summary.counts)) {
-		if c.loading {
-			m.clusters = append(m.clusters, &cluster{normal: normal{mean: make([]float64, m.base.p)}})
+	for range readCount(r, len(s.counts)) {
+		c, err := m.base.loadCluster(r)
+		if err != nil {
+			return err
 		}
-		m.codeCluster(c, m.clusters[label])
+		m.clusters = append(m.clusters, c)
 	}
-	if m.clusters == nil { // not yet started
-		return
-	}
-	for i, label := range m.labels {
-		if m.labels[i] = c.count(label, len(m.clusters)-1); c.loading {
+	if m.clusters != nil {
+		for i := range m.labels {
+			m.labels[i] = readCount(r, len(m.clusters)-1)
 			m.clusters[m.labels[i]].size++
 		}
 	}
+	return r.Close()
 }
 
-// codeCluster relies on every cluster having a chain between steps.
-func (m *mixture) codeCluster(c *codec, k *cluster) {
-	c.floats(k.mean)
-	c.nested(k.chain.Checkpoint, func(state []byte) (err error) {
-		if k.chain, err = m.base.model.RestoreChain(context.Background(), state); err != nil {
+func (b *base) loadCluster(r *wire.Reader) (c *cluster, err error) {
+	c = &cluster{}
+	mean := make([]float64, b.p)
+	readFloats(r, mean)
+	if c.chain, err = b.model.RestoreChain(context.Background(), readPart(r)); err != nil {
+		return nil, err
+	}
+	c.follow()
+	c.normal, err = newNormal(mean, c.precision)
+	return c, err
+}
+
+func (s *summary) save(w *wire.Writer) error {
+	writeCount(w, s.draws)
+	writeFloats(w, s.counts)
+	writeCount(w, len(s.groups))
+	for _, g := range s.groups {
+		w.Float(g.draws)
+		writeFloats(w, g.members, g.mean, g.squares)
+		if err := writePart(w, g.network.SaveState); err != nil {
 			return err
 		}
-		k.follow()
-		factor, err := cholesky(k.precision, m.base.p)
-		if err == nil {
-			k.normal = newNormal(k.mean, factor)
+	}
+	return nil
+}
+
+func (m *mixture) loadSummary(r *wire.Reader) (*summary, error) {
+	s := m.newSummary()
+	s.draws = readCount(r, math.MaxInt)
+	readFloats(r, s.counts)
+	for range readCount(r, len(s.counts)) {
+		g := m.newGroup()
+		g.draws = r.Float()
+		readFloats(r, g.members, g.mean, g.squares)
+		if err := cmp.Or(g.network.LoadState(readPart(r)), r.Err()); err != nil {
+			return nil, err
 		}
-		return err
-	})
+		s.groups = append(s.groups, g)
+	}
+	if s.draws > 0 && (len(s.groups) == 0 || slices.Max(s.counts) <= 0) {
+		r.Fail()
+	}
+	return s, r.Err()
 }

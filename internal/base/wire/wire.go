@@ -48,6 +48,9 @@ func (w *Writer) Bytes(b []byte) {
 	w.buf = append(w.buf, b...)
 }
 
+// Raw writes b, without its length.
+func (w *Writer) Raw(b []byte) { w.buf = append(w.buf, b...) }
+
 // Text writes a string.
 func (w *Writer) Text(s string) { w.Bytes([]byte(s)) }
 
@@ -85,6 +88,14 @@ func NewReader(b []byte) *Reader { return &Reader{buf: b} }
 
 // Fail marks the state as damaged, for callers that find a value out of range.
 func (r *Reader) Fail() { r.buf, r.failed = nil, true }
+
+// Err returns ErrDamaged unless every read so far succeeded.
+func (r *Reader) Err() error {
+	if r.failed {
+		return ErrDamaged
+	}
+	return nil
+}
 
 // Close returns ErrDamaged unless every read succeeded and nothing is left over.
 func (r *Reader) Close() error {
@@ -133,8 +144,14 @@ func (r *Reader) Uint64() uint64 {
 func (r *Reader) Float() float64 { return math.Float64frombits(r.Uint64()) }
 
 // Bytes reads a byte string. The result shares the reader's memory.
-func (r *Reader) Bytes() []byte {
-	n := r.Count()
+func (r *Reader) Bytes() []byte { return r.Raw(r.Count()) }
+
+// Raw reads the next n bytes. The result shares the reader's memory.
+func (r *Reader) Raw(n int) []byte {
+	if n < 0 || n > len(r.buf) {
+		r.Fail()
+		return nil
+	}
 	b := r.buf[:n:n]
 	r.buf = r.buf[n:]
 	return b
