@@ -16,9 +16,14 @@ import (
 
 func compile(t *testing.T, config Config, data mat.Matrix, chains, warmup, draws int) *engine.Model {
 	t.Helper()
+	return compileRun(t, config, data, engine.Settings{Seed: 1, Chains: chains, Warmup: &warmup, Draws: draws})
+}
+
+func compileRun(t *testing.T, config Config, data mat.Matrix, run engine.Settings) *engine.Model {
+	t.Helper()
 	config.Observed = "x"
 	spec := engine.Spec{
-		Run:   engine.Settings{Seed: 1, Chains: chains, Warmup: &warmup, Draws: draws},
+		Run:   run,
 		Data:  map[string]engine.DataSpec{"x": {Matrix: data}},
 		Nodes: map[string]engine.NodeConfig{"M": config},
 	}

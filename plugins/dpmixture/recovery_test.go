@@ -1,6 +1,7 @@
 package dpmixture
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -15,6 +16,8 @@ import (
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/internal/testkit/near"
 )
+
+var seeds = []uint64{1, 2, 3}
 
 // path is a network in which each variable is a slope times the one before, plus noise.
 type path struct {
@@ -83,46 +86,65 @@ func warned(result *engine.Result, phrase string) bool {
 	return strings.Contains(strings.Join(result.Warnings, "\n"), phrase)
 }
 
+// design is a simulation. How much its groups overlap depends on the seed, so every run
+// must come near the oracle, and floor is a further adjusted Rand index to beat at seed 1.
+type design struct {
+	groups, p, size int
+	move            string
+	r, gaps, floor  float64
+}
+
 func TestGroupsThatDifferOnlyInNetworks(t *testing.T) {
 	modeltest.Long(t)
-	for _, d := range []struct {
-		groups, p, size int
-		move            string
-		r, gaps, floor  float64
-	}{
+	for _, d := range []design{
 		{3, 10, 200, "", 0.9, 0, 0.85}, {3, 15, 150, "", 0.8, 0, 0.85},
 		{2, 10, 150, "drj", 0.8, 0, 0.85}, {2, 12, 150, "", 0.9, 0.05, 0.85},
-		// These groups overlap so much that the oracle itself stays below 0.85.
+		// These groups overlap so much that the oracle itself stays below 0.85 at seed 1.
 		{2, 8, 300, "", 0.95, 0, 0}, {2, 8, 300, "", 0.8, 0, 0}, {3, 10, 200, "", 0.8, 0, 0},
 	} {
-		t.Run(fmt.Sprint(d), func(t *testing.T) {
-			data, paths := simulate(1, d.groups, d.p, d.size, d.r)
-			rng := rand.New(rand.NewPCG(2, 0))
-			for i := range data.RawMatrix().Data {
-				if rng.Float64() < d.gaps {
-					data.RawMatrix().Data[i] = math.NaN()
-				}
+		for _, seed := range seeds {
+			if d.floor == 0 && seed > 1 {
+				break // to keep the test short
 			}
-			result := modeltest.Run(t, compile(t, Config{Move: d.move}, data, 2, 100, 200))
-			labels := result.Table("clusters").Columns[1].Numbers
-			index, best := adjustedRand(labels, d.size), adjustedRand(oracle(data, paths), d.size)
-			t.Logf("adjusted Rand index %.3f, and the oracle's %.3f", index, best)
-			if index <= max(d.floor, 0.9*best) || len(result.Networks) != d.groups || warned(result, "disagree on the clusters") {
-				t.Fatalf("index %.3f, %d clusters, warnings %q", index, len(result.Networks), result.Warnings)
+			t.Run(fmt.Sprint(d, " seed ", seed), func(t *testing.T) {
+				t.Parallel()
+				d.check(t, seed)
+			})
+		}
+	}
+}
+
+// check draws both the data and the chains from the seed.
+func (d design) check(t *testing.T, seed uint64) {
+	data, paths := simulate(seed, d.groups, d.p, d.size, d.r)
+	rng := rand.New(rand.NewPCG(seed+1, 0))
+	for i := range data.RawMatrix().Data {
+		if rng.Float64() < d.gaps {
+			data.RawMatrix().Data[i] = math.NaN()
+		}
+	}
+	result := modeltest.Run(t, compileRun(t, Config{Move: d.move}, data, engine.Settings{Seed: int64(seed), Chains: 2, Warmup: new(100), Draws: 100}))
+	labels := result.Table("clusters").Columns[1].Numbers
+	index, best := adjustedRand(labels, d.size), adjustedRand(oracle(data, paths), d.size)
+	t.Logf("adjusted Rand index %.3f, and the oracle's %.3f", index, best)
+	floor := 0.9 * best
+	if seed == 1 {
+		floor = max(floor, d.floor)
+	}
+	if !(index > floor) || len(result.Networks) != d.groups || warned(result, "disagree on the clusters") {
+		t.Fatalf("index %.3f, %d clusters, warnings %q", index, len(result.Networks), result.Warnings)
+	}
+	if exact := len(result.Approximations) == 0; exact != (d.p <= 12) {
+		t.Errorf("approximations: %q", result.Approximations)
+	}
+	for g, path := range paths {
+		median := slices.Sorted(slices.Values(labels[g*d.size : (g+1)*d.size]))[d.size/2]
+		network := result.Network(fmt.Sprintf("M[%g]", median))
+		for at, j := range path.order[1:] {
+			if e := network.Edge(fmt.Sprint(path.order[at]+1), fmt.Sprint(j+1)); !(e.Probability >= 0.5) {
+				t.Errorf("%s misses the edge %+v", network.Name, e)
 			}
-			if exact := len(result.Approximations) == 0; exact != (d.p <= 12) {
-				t.Errorf("approximations: %q", result.Approximations)
-			}
-			for g, path := range paths {
-				median := slices.Sorted(slices.Values(labels[g*d.size : (g+1)*d.size]))[d.size/2]
-				network := result.Network(fmt.Sprintf("M[%g]", median))
-				for at, j := range path.order[1:] {
-					if e := network.Edge(fmt.Sprint(path.order[at]+1), fmt.Sprint(j+1)); e.Probability < 0.5 {
-						t.Errorf("%s misses the edge %+v", network.Name, e)
-					}
-				}
-			}
-		})
+		}
 	}
 }
 
@@ -130,24 +152,25 @@ func TestEscapesBadStarts(t *testing.T) {
 	modeltest.Long(t)
 	const size = 150
 	data, _ := simulate(2, 2, 10, size, 0.8)
-	for _, warmup := range []int{0, 30} { // with none, only the exact moves run
-		for _, clusters := range []int{1, 60} {
-			chain, m := start(t, compile(t, Config{MaxClusters: 60}, data, 1, warmup, 1))
-			for i := range m.labels {
-				m.labels[i] = i % clusters
+	for _, seed := range seeds {
+		for _, warmup := range []int{0, 30} { // with none, only the exact moves run
+			for _, clusters := range []int{1, 60} {
+				t.Run(fmt.Sprintf("%d clusters, warm-up %d, seed %d", clusters, warmup, seed), func(t *testing.T) {
+					t.Parallel()
+					chain, m := start(t, compileRun(t, Config{MaxClusters: 60}, data, engine.Settings{Seed: int64(seed), Warmup: &warmup}))
+					for i := range m.labels {
+						m.labels[i] = i % clusters
+					}
+					modeltest.Must(t, m.restart(t.Context(), engine.NewRand([2]uint64{seed, 4})))
+					for !(adjustedRand(m.labels, size) > 0.85) {
+						if chain.Iteration() == cmp.Or(warmup, 1000) {
+							t.Fatalf("stuck with %d clusters", len(m.clusters))
+						}
+						modeltest.Must(t, chain.Step(t.Context()))
+					}
+					t.Logf("%d iterations", chain.Iteration())
+				})
 			}
-			modeltest.Must(t, m.restart(t.Context(), engine.NewRand([2]uint64{3, 4})))
-			limit := 1000
-			if warmup > 0 {
-				limit = warmup
-			}
-			for adjustedRand(m.labels, size) <= 0.85 {
-				if chain.Iteration() == limit {
-					t.Fatalf("from %d clusters, warm-up %d: stuck with %d", clusters, warmup, len(m.clusters))
-				}
-				modeltest.Must(t, chain.Step(t.Context()))
-			}
-			t.Logf("from %d clusters, warm-up %d: %d iterations", clusters, warmup, chain.Iteration())
 		}
 	}
 }
