@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
 // Both tolerances are on the scale of correlations.
@@ -40,7 +41,7 @@ func (t *Table) setCovariance(m *mat.Dense, names []string) error {
 		t.Columns = append(t.Columns, Column{Name: t.header[j], Levels: MaxLevels + 1, SD: math.Sqrt(v)})
 	}
 	q := len(columns)
-	scatter, correlation := make([]float64, q*q), mat.NewSymDense(q, nil)
+	scatter, correlation := make([]float64, q*q), make([]float64, q*q)
 	for a, i := range columns {
 		for b := a; b < q; b++ {
 			j, scale := columns[b], t.Columns[a].SD*t.Columns[b].SD
@@ -52,13 +53,13 @@ func (t *Table) setCovariance(m *mat.Dense, names []string) error {
 			if math.Abs(x) > (1+eigenTolerance)*scale {
 				return fmt.Errorf("the matrix is not positive semi-definite: it gives %q and %q a correlation of %.6g", t.header[i], t.header[j], x/scale)
 			}
-			correlation.SetSym(a, b, x/scale)
+			correlation[a*q+b] = x / scale
 			scatter[a*q+b] = float64(t.opt.N-1) * x
 			scatter[b*q+a] = scatter[a*q+b]
 		}
-		correlation.SetSym(a, a, 1+eigenTolerance)
+		correlation[a*q+a] = 1 + eigenTolerance
 	}
-	if _, ok := lapack64.Potrf(correlation.RawSymmetric()); !ok {
+	if !linalg.Cholesky(correlation, q, q) {
 		return errors.New("the matrix is not positive semi-definite, so no data have it as their covariance; rounding and pairwise deletion cause this, so give more digits or the data themselves")
 	}
 	t.Rows, t.mean, t.scatter = t.opt.N, make([]float64, q), mat.NewSymDense(q, scatter)
