@@ -43,7 +43,7 @@ func main() {
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "engine",
-		Short: "Wishbone: Bayesian networks of partial correlations, and the models around them",
+		Short: "Wishbone: MCMC for Gaussian graphical models (networks of partial correlations), and the models around them",
 		Example: `  engine fit models/data/iris.csv  learn a network from a table
   engine run models/iris.toml      sample a model
   engine check models/iris.toml    show its nodes and moves`,
