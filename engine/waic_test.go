@@ -34,8 +34,10 @@ func TestWAICAndReplicatesMatchClosedForms(t *testing.T) {
 	if w := result.WAIC; w.Points != 4 || near.Off(w.ELPD, elpd, 0.028) || near.Off(w.Parameters, parameters, 0.028) {
 		t.Errorf("got %+v, want elpd %g and %g parameters", *w, elpd, parameters)
 	}
-	if rep := result.Variable("y.rep[4]"); near.Off(rep.Mean, 0.6, 4*rep.MCSE) || near.Off(rep.SD, math.Sqrt(1.2), 4*rep.MCSE) {
-		t.Errorf("replicates have mean %g and sd %g", rep.Mean, rep.SD)
+	rep := result.Variable("y.rep[4]")
+	modeltest.Variable(t, rep, 0.6, 0)
+	if near.Off(rep.SD, math.Sqrt(1.2), 4*rep.MCSE) {
+		t.Errorf("replicates have sd %g", rep.SD)
 	}
 }
 

@@ -74,7 +74,7 @@ func TestMomentsAreStable(t *testing.T) {
 			}
 			for i := range 3 {
 				for j := range 3 {
-					if d := got.At(i, j)/(n-1) - want.At(i, j); !(math.Abs(d) < 1e-12*math.Sqrt(want.At(i, i)*want.At(j, j))) {
+					if d := got.At(i, j)/(n-1) - want.At(i, j); near.Off(d, 0, 1e-12*math.Sqrt(want.At(i, i)*want.At(j, j))) {
 						t.Errorf("%s, %s: entry %d,%d is off by %g", transform, path, i, j, d)
 					}
 				}
@@ -137,7 +137,7 @@ func TestColumnsAndRanks(t *testing.T) {
 	tab := mustRead(t, "a,b\n10,1\nNA,2\n30,3\n10,4\n20,5\n", Options{Transform: "rank-normal"})
 	want := Column{Name: "a", Missing: 1, Levels: 3, Integer: true, Min: 10, Max: 30, Mean: 17.5, SD: math.Sqrt(275.0 / 3)}
 	got := tab.Columns[0]
-	if math.Abs(got.SD-want.SD) < 1e-12 {
+	if !near.Off(got.SD, want.SD, 1e-12) {
 		got.SD = want.SD
 	}
 	if got != want || tab.Missing != 1 {
@@ -148,7 +148,7 @@ func TestColumnsAndRanks(t *testing.T) {
 	mean, sd := stat.MeanStdDev(scores, nil)
 	m := mustValues(t, tab)
 	for k, i := range []int{0, 2, 3, 4} {
-		if d := m.At(i, 0) - (scores[k]-mean)/sd; !(math.Abs(d) < 1e-12) {
+		if d := m.At(i, 0) - (scores[k]-mean)/sd; near.Off(d, 0, 1e-12) {
 			t.Errorf("row %d is off by %g", i+1, d)
 		}
 	}

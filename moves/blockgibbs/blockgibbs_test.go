@@ -1,8 +1,8 @@
 package blockgibbs_test
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
@@ -27,8 +27,9 @@ func TestTheFourCycleHasThePapersMean(t *testing.T) {
 		for i := range 4 {
 			for j := i; j < 4; j++ {
 				// The paper's two estimates differ by 0.0001.
-				if v := result.Variable(fmt.Sprintf("K[%d,%d]", i+1, j+1)); v.Mean != want[i][j] && !(math.Abs(v.Mean-want[i][j]) < 1e-4+4*v.MCSE) {
-					t.Errorf("%q: %s is %.4f ± %.4f, want %.4f", sampler, v.Name, v.Mean, v.MCSE, want[i][j])
+				if v := result.Variable(fmt.Sprintf("K[%d,%d]", i+1, j+1)); v.Mean != want[i][j] {
+					v.Name += " by " + cmp.Or(sampler, "block Gibbs")
+					modeltest.Variable(t, v, want[i][j], 1e-4)
 				}
 			}
 		}

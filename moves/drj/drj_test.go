@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
-	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func iris(t *testing.T, keys string) string {
@@ -58,9 +57,7 @@ target = "G"
 			want = append(want, []string{fmt.Sprint(e.From + 1), fmt.Sprint(e.To + 1), []string{"1", "0", "0.6"}[min(pair, 2)]})
 		}
 		modeltest.Edges(t, result.Network("G"), want, 0)
-		if edges := result.Variable("G.edges"); near.Off(edges.Mean, 5.8, 4*edges.MCSE) {
-			t.Errorf("%q: %.3f ± %.3f edges, want 5.8", rest, edges.Mean, edges.MCSE)
-		}
+		modeltest.Variable(t, result.Variable("G.edges"), 5.8, 0)
 	}
 }
 

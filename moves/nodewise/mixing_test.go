@@ -73,7 +73,7 @@ data.y = { file = "y.csv" }`
 			}
 			for pair, e := range got.Network("G").Edges {
 				w := want.Network("G").Edges[pair]
-				if !(math.Abs(e.Probability-w.Probability) <= accuracy+4*math.Hypot(e.MCSE, w.MCSE) && e.MCSE < 0.01) {
+				if near.Off(e.Probability, w.Probability, accuracy+4*math.Hypot(e.MCSE, w.MCSE)) || e.MCSE >= 0.01 {
 					t.Errorf("%s, %s: pair %d has %.4f ± %.4f, want %.4f", name, ratio, pair, e.Probability, e.MCSE, w.Probability)
 				}
 			}
@@ -84,7 +84,7 @@ data.y = { file = "y.csv" }`
 // Given the graph, tr(KD*) is χ², also after transfers have redrawn two columns at once.
 func TestTransfersKeepTheTraceLaw(t *testing.T) {
 	modeltest.Long(t)
-	for p, draws := range map[int]int{6: 6000, 210: 150} {
+	for p, draws := range map[int]int{6: 6000, 210: 820} {
 		spec := strings.Replace(dataSpec(1, rowsFile, "edge_prior = 0.02"), "warmup = 500", "warmup = 20", 1)
 		var scores, squares []float64
 		modeltest.Steps(t, modeltest.Compile(t, spec+withRatio("shadow"), "x.csv", table(150, p, clusters(6, 0.6))), draws, func(chain *engine.Chain) {
@@ -96,7 +96,7 @@ func TestTransfersKeepTheTraceLaw(t *testing.T) {
 			inverse := slices.Clone(k.Value().Data())
 			logDet, _ := linalg.Invert(inverse, p, p, make([]float64, linalg.InverseWork(p)))
 			for at, x := range inverse {
-				if !(math.Abs(x-k.Covariance().At(at/p, at%p)) < 1e-8 && math.Abs(logDet-k.LogDet()) < 1e-8) {
+				if near.Off(x, k.Covariance().At(at/p, at%p), 1e-8) || near.Off(logDet, k.LogDet(), 1e-8) {
 					t.Fatal("the running inverse has drifted from K")
 				}
 			}
@@ -122,7 +122,7 @@ func TestChainsAgreeOnANearlySingularCycle(t *testing.T) {
 		t.Errorf("the chains stick: %q", result.Warnings)
 	}
 	for _, e := range result.Network("G").Edges {
-		if e.To == e.From+1 && e.Probability < 0.9 {
+		if e.To == e.From+1 && !(e.Probability >= 0.9) {
 			t.Errorf("the edge %d–%d of the path has probability %.2f", e.From+1, e.To+1, e.Probability)
 		}
 	}

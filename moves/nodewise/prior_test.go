@@ -31,7 +31,7 @@ func TestTheDefaultRecoversThePriorWhereClosedFormDoesNot(t *testing.T) {
 	if near.Off(standard, 0.2, 0.003) {
 		t.Errorf("the default gives density %.4f, want 0.200 ± 0.003", standard)
 	}
-	if closedForm < 0.22 {
+	if !(closedForm >= 0.22) {
 		t.Errorf("closed-form gives density %.4f, and is known to give about 0.23", closedForm)
 	}
 }
@@ -59,7 +59,7 @@ func TestEachEdgeKeepsItsPriorWithoutData(t *testing.T) {
 	} {
 		result := modeltest.Run(t, modeltest.Compile(t, priorSpec(15000, unevenPrior, c.precision)+c.rest))
 		for pair, e := range result.Network("G").Edges {
-			if near.Off(e.Probability, want[pair], c.accuracy+4*e.MCSE) {
+			if near.Off(e.Probability, want[pair], c.accuracy+4*e.MCSE) || e.MCSE >= 0.01 {
 				t.Errorf("%s: pair %d has %.4f ± %.4f, want %g", name, pair, e.Probability, e.MCSE, want[pair])
 			}
 			if pinned := want[pair] == 0 || want[pair] == 1; pinned != math.IsNaN(e.BayesFactor) || !pinned && near.Off(e.BayesFactor, 1, 0.1) {
@@ -88,7 +88,7 @@ func TestThePrecisionMatrixFollowsTheTraceLaw(t *testing.T) {
 	}{
 		{unevenPrior, fullScale, 20000},
 		{"variables = 70, edge_prior = 0.04", "df = 3", 1500},
-		{"variables = 210, edge_prior = 0.01", "df = 5, scale = 2", 400},
+		{"variables = 210, edge_prior = 0.01", "df = 5, scale = 2", 800},
 	} {
 		var scores, squares []float64
 		modeltest.Steps(t, modeltest.Compile(t, priorSpec(1, c.graph, c.precision)), 200+c.draws, func(chain *engine.Chain) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/internal/numeric/diag"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
@@ -50,7 +51,7 @@ func TestSwapsAloneKeepTheOddsOfRivals(t *testing.T) {
 	}
 	for i := 1; i < p; i++ {
 		got, want := diag.Summarize([][]float64{present[i]}), odds(i)/(odds(1)+odds(2)+odds(3))
-		if !(math.Abs(got.Mean-want) < 4*got.MCSE) {
+		if near.Off(got.Mean, want, 4*got.MCSE) || got.MCSE > 0.05*got.SD {
 			t.Errorf("rival %d: %.4f ± %.4f, want %.4f", i, got.Mean, got.MCSE, want)
 		}
 	}

@@ -48,8 +48,9 @@ func TestThePosteriorMeanMatchesTheWishart(t *testing.T) {
 		for i := range 4 {
 			for j := i; j < 4; j++ {
 				v := result.Variable(fmt.Sprintf("K[%d,%d]", i+1, j+1))
-				if near.Off(v.Mean, want.At(i, j), 4*v.MCSE) || near.Off(result.Network("G").Precision.At(i, j), v.Mean, 1e-9) {
-					t.Errorf("%q: %s is %g ± %g, want %g", mean, v.Name, v.Mean, v.MCSE, want.At(i, j))
+				modeltest.Variable(t, v, want.At(i, j), 0)
+				if near.Off(result.Network("G").Precision.At(i, j), v.Mean, 1e-9) {
+					t.Errorf("%q: the network does not have the mean of %s, %g", mean, v.Name, v.Mean)
 				}
 			}
 		}

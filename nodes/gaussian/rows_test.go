@@ -108,6 +108,7 @@ nodes.Z = { type = "gaussian", precision = "K", observed = "d" }
 			continue
 		}
 		result := modeltest.Run(t, model)
+		modeltest.Variable(t, result.Variable("Z[4,2]"), mean-14, 0) // Z is centred
 		columns, mcse := result.Table("imputed").Columns, result.Variable("Z[4,2]").MCSE
 		if got, sd := columns[3].Numbers[0], columns[4].Numbers[0]; near.Off(got, mean, 4*mcse) || near.Off(sd, math.Sqrt(variance), 4*mcse) || columns[2].Text[0] != "y" {
 			t.Errorf("%q: got %g and %g ± %g, want %g and %g", child, got, sd, mcse, mean, math.Sqrt(variance))

@@ -85,7 +85,7 @@ func TestTheModeOfAPosteriorIsAMaximum(t *testing.T) {
 		for _, j := range append(s.graph.Neighbors(nil, i), i) {
 			old := mode.At(i, j)
 			for _, step := range []float64{-1e-4, 1e-4} {
-				if mode.SetSym(i, j, old+step); d.UnnormalizedLogProb(&mode) >= top {
+				if mode.SetSym(i, j, old+step); !(d.UnnormalizedLogProb(&mode) < top) {
 					t.Errorf("the density rises along [%d,%d]", i, j)
 				}
 			}

@@ -11,7 +11,6 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/diag"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
-	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/moves/blockgibbs"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -109,7 +108,7 @@ func (s setting) checkSupport(t *testing.T, draws []*mat.SymDense) {
 	t.Helper()
 	d := s.distribution(t)
 	for _, k := range draws {
-		if math.IsInf(d.UnnormalizedLogProb(k), 0) {
+		if logProb := d.UnnormalizedLogProb(k); math.IsInf(logProb, 0) || math.IsNaN(logProb) {
 			t.Fatalf("a draw is outside the support:\n%v", mat.Formatted(k))
 		}
 	}
@@ -202,7 +201,8 @@ func TestDirectFailsTheTraceLawOnTheTenCycle(t *testing.T) {
 	}
 	variance := diag.Summarize([][]float64{squares})
 	t.Logf("the variance of tr K is %.1f ± %.1f", variance.Mean, variance.MCSE)
-	if variance.Mean < 100+10*variance.MCSE || near.Off(variance.Mean, 170.5, 4*variance.MCSE) || exact > 0 {
+	modeltest.Mean(t, "the variance of tr K", squares, 170.5)
+	if !(variance.Mean >= 100+10*variance.MCSE) || exact > 0 {
 		t.Errorf("variance %.1f ± %.1f, where the true law has 100 and BDgraph's rgwish 170; %d draws called exact", variance.Mean, variance.MCSE, exact)
 	}
 }

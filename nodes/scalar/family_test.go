@@ -10,6 +10,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 type law struct {
@@ -73,7 +74,7 @@ nodes.x = { type = %s }`, move, l.keys))
 					indicator = 1
 				}
 				below = append(below, indicator)
-				if got, want := c.Node("x").LogDensity(), l.logDensity(x); !(math.Abs(got-want) < 1e-9) {
+				if got, want := c.Node("x").LogDensity(), l.logDensity(x); near.Off(got, want, 1e-9) {
 					t.Fatalf("%s at %g: log density %g, want %g", l.keys, x, got, want)
 				}
 			})

@@ -24,7 +24,7 @@ func TestPumpsAndEightSchoolsMatchJAGS(t *testing.T) {
 		for _, row := range modeltest.Reference(t, name+"_posterior.csv") {
 			mean, _ := strconv.ParseFloat(row[1], 64)
 			sd, _ := strconv.ParseFloat(row[2], 64)
-			if v := result.Variable(row[0]); !(math.Abs(v.Mean-mean) < 0.05*sd && math.Abs(v.SD-sd) < 0.05*sd) {
+			if v := result.Variable(row[0]); near.Off(v.Mean, mean, 0.05*sd) || near.Off(v.SD, sd, 0.05*sd) {
 				t.Errorf("%s: mean %g and sd %g, want %g and %g", row[0], v.Mean, v.SD, mean, sd)
 			}
 		}

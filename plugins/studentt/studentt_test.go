@@ -78,11 +78,11 @@ func TestRecoversANetworkThatOutliersHideFromTheGaussian(t *testing.T) {
 		t.Error("the outliers do not mislead the Gaussian layer")
 	}
 	result, wrong := fit("studentt")
-	if df := result.Variable("Z.df"); wrong > 1 || df.Mean > 5 {
+	if df := result.Variable("Z.df"); wrong > 1 || !(df.Mean <= 5) {
 		t.Errorf("%d pairs wrong, and df %g", wrong, df.Mean)
 	}
 	for i, w := range result.Table("weights").Columns[2].Numbers {
-		if (w < 0.1) != outlier(i) {
+		if (w < 0.1) != outlier(i) || !(w > 0) {
 			t.Errorf("row %d has the weight %g", i+1, w)
 		}
 	}

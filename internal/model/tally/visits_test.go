@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func TestVisitCountsBracketTheTruth(t *testing.T) {
@@ -25,7 +26,7 @@ func TestVisitCountsBracketTheTruth(t *testing.T) {
 		t.Fatalf("%d of %d graphs were kept", len(ranked), len(truth))
 	}
 	for _, r := range ranked {
-		if want := truth[bitgraph.HashBits(r.Bits)]; want < r.Probability-1e-12 || want > r.Probability+r.Error+1e-12 {
+		if want := truth[bitgraph.HashBits(r.Bits)]; near.Off(want, r.Probability+r.Error/2, r.Error/2+1e-12) {
 			t.Fatalf("%g is outside %g + %g", want, r.Probability, r.Error)
 		}
 	}

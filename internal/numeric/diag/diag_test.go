@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func readCSV(t *testing.T, name string) [][]string {
@@ -143,7 +145,7 @@ func TestFFTAgreesWithDotProducts(t *testing.T) {
 		h := halves{values: slices.Concat(autoregressive(4, n, 0.9)...), length: n}
 		h.center()
 		for lag, got := range h.autocovariances() {
-			if want := h.autocovariance(lag); !(math.Abs(got-want) < 1e-12) {
+			if want := h.autocovariance(lag); near.Off(got, want, 1e-12) {
 				t.Fatalf("length %d, lag %d: %v by FFT, %v directly", n, lag, got, want)
 			}
 		}

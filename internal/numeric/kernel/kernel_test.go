@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func eachPath(t *testing.T, test func(t *testing.T)) {
@@ -200,7 +202,7 @@ func TestKernelsMatchNaiveFormulas(t *testing.T) {
 					got := memory(0, false)
 					for i, want := range memory(0, true) {
 						exact := want == guard || math.IsInf(want, 0)
-						if !same(got[i], want) && (exact || !(math.Abs(got[i]-want) <= k.absolute+k.relative*math.Abs(want))) {
+						if !same(got[i], want) && (exact || near.Off(got[i], want, k.absolute+k.relative*math.Abs(want))) {
 							t.Fatalf("%s, n = %d, seed %d: cell %d is %g, want %g", k.name, n, seed, i, got[i], want)
 						}
 					}
@@ -219,13 +221,13 @@ func TestExpAndLogOverTheirRange(t *testing.T) {
 		for x := 0.0; x < 600; x += 0.0137 {
 			r := math.Sqrt(2 * x)
 			Evidence(got, one, one, []float64{r}, 1)
-			if want := math.Exp(-r * r / 2); !(math.Abs(got[0]/want-1) <= 1e-11) {
+			if want := math.Exp(-r * r / 2); near.Off(got[0]/want, 1, 1e-11) {
 				t.Fatalf("exp(-%g) is %g, want %g", x, got[0], want)
 			}
 		}
 		for x := 1e-3; x < 1e300; x *= 1.02 {
 			power := -700 / math.Log1p(x) // magnifies the error of the logarithm most
-			if got, want := PowerSum(one, []float64{x}, 1, power), math.Exp(power*math.Log(1+x)); !(math.Abs(got/want-1) <= 1e-10) {
+			if got, want := PowerSum(one, []float64{x}, 1, power), math.Exp(power*math.Log(1+x)); near.Off(got/want, 1, 1e-10) {
 				t.Fatalf("(1+%g)^%g is %g, want %g", x, power, got, want)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/wishbone/wishbone/internal/testkit/near"
 )
 
 func TestGammaPassesAKolmogorovTest(t *testing.T) {
@@ -21,7 +23,7 @@ func TestGammaPassesAKolmogorovTest(t *testing.T) {
 		for i, x := range draws {
 			worst = max(worst, math.Abs(distuv.Gamma{Alpha: shape, Beta: 1}.CDF(x)-float64(i)/n))
 		}
-		if worst*math.Sqrt(n) > 1.95 { // the 0.1% point
+		if near.Off(worst*math.Sqrt(n), 0, 1.95) { // the 0.1% point
 			t.Errorf("shape %g: distance %g", shape, worst)
 		}
 	}

@@ -95,7 +95,7 @@ func TestNodesWithoutEdgesStayApartAndInside(t *testing.T) {
 				t.Fatalf("node %d of %d is at %g, %g", i, p, l.X[i], l.Y[i])
 			}
 			for j := range i {
-				if math.Hypot(l.X[i]-l.X[j], l.Y[i]-l.Y[j]) < 2*l.Radius {
+				if !(math.Hypot(l.X[i]-l.X[j], l.Y[i]-l.Y[j]) >= 2*l.Radius) {
 					t.Fatalf("nodes %d and %d of %d overlap", i, j, p)
 				}
 			}

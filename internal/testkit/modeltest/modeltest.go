@@ -6,19 +6,16 @@ import (
 	"encoding/csv"
 	"errors"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"testing/fstest"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/builtin"
-	"github.com/wishbone/wishbone/internal/numeric/diag"
 )
 
 // Path returns the path of a file named from the root of the repository.
@@ -125,54 +122,6 @@ func IrisEdges() [][]string {
 	}
 }
 
-// Edges checks a network against rows of two names and a probability that is good
-// to accuracy. It allows four Monte Carlo errors more, which must be below 0.02.
-func Edges(t testing.TB, network *engine.Network, reference [][]string, accuracy float64) {
-	t.Helper()
-	if len(reference) != len(network.Edges) {
-		t.Fatalf("%d pairs, want %d", len(network.Edges), len(reference))
-	}
-	for _, row := range reference {
-		want, err := strconv.ParseFloat(row[2], 64)
-		Must(t, err)
-		e := network.Edge(row[0], row[1])
-		if !(math.Abs(e.Probability-want) <= accuracy+4*e.MCSE && e.MCSE < 0.02) {
-			t.Errorf("%s – %s: %.4f ± %.4f, want %.4f", row[0], row[1], e.Probability, e.MCSE, want)
-		}
-	}
-}
-
-// Mean checks the mean of a chain of draws, within four Monte Carlo errors.
-func Mean(t testing.TB, what string, draws []float64, want float64) {
-	t.Helper()
-	if s := diag.Summarize([][]float64{draws}); !(math.Abs(s.Mean-want) <= 4*s.MCSE) {
-		t.Errorf("%s: mean %.5g ± %.2g, want %.5g", what, s.Mean, s.MCSE, want)
-	}
-}
-
-// Moments runs chain 1, and checks the mean of each named column, or of its square
-// for a name that ends in ². If between is not nil, it is called after every draw.
-func Moments(t testing.TB, model *engine.Model, iterations int, want map[string]float64, between func(*engine.Chain)) {
-	t.Helper()
-	Long(t)
-	draws := map[string][]float64{}
-	Steps(t, model, iterations, func(c *engine.Chain) {
-		for i, name := range model.Plan().Columns {
-			x := c.Draw()[i]
-			draws[name], draws[name+"²"] = append(draws[name], x), append(draws[name+"²"], x*x)
-		}
-		if between != nil {
-			between(c)
-		}
-	})
-	for name, mean := range want {
-		if draws[name] == nil {
-			t.Fatalf("no column is named %s", name)
-		}
-		Mean(t, name, draws[name], mean)
-	}
-}
-
 // Method returns the method of the move on a node.
 func Method(model *engine.Model, node string) string {
 	for _, move := range model.Plan().Moves {
@@ -181,17 +130,6 @@ func Method(model *engine.Model, node string) string {
 		}
 	}
 	return ""
-}
-
-// ChiSquare checks the mean and the variance of draws against the χ² law.
-func ChiSquare(t testing.TB, what string, draws []float64, df float64) {
-	t.Helper()
-	squares := make([]float64, len(draws))
-	for i, x := range draws {
-		squares[i] = (x - df) * (x - df)
-	}
-	Mean(t, what, draws, df)
-	Mean(t, "the variance of "+what, squares, 2*df)
 }
 
 // Steps runs chain 1 for some iterations, and calls visit after each kept draw.

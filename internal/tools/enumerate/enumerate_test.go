@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/internal/tools/enumerate"
 )
 
@@ -18,8 +19,8 @@ func TestEnumerationMatchesTheReferences(t *testing.T) {
 	visited := modeltest.Run(t, modeltest.Compile(t, iris)).Table("graphs").Columns
 	scored := result.Table("graphs").Columns
 	// 40,000 nearly independent draws give a probability near 0.15 to 0.002.
-	if gap := visited[2].Numbers[0] - scored[2].Numbers[0]; gap*gap > 0.008*0.008 || visited[5].Text[0] != scored[5].Text[0] {
-		t.Errorf("most visited %q, most probable %q, gap %g", visited[5].Text[0], scored[5].Text[0], gap)
+	if near.Off(visited[2].Numbers[0], scored[2].Numbers[0], 0.008) || visited[5].Text[0] != scored[5].Text[0] {
+		t.Errorf("most visited %q, most probable %q, with %g and %g", visited[5].Text[0], scored[5].Text[0], visited[2].Numbers[0], scored[2].Numbers[0])
 	}
 
 	swiss := strings.NewReplacer("iris_virginica", "swiss", `"center"`, `"standardize"`, "mean = 0", "").Replace(iris)
