@@ -2,6 +2,8 @@ package nodewise_test
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -59,11 +61,17 @@ func TestReferenceNetworks(t *testing.T) {
 	}
 }
 
+// The reference is from a second implementation, testdata/reference/shadow.
 func TestHundredGenesHaveTheExpectedEdgeCount(t *testing.T) {
 	modeltest.Long(t)
-	edges := modeltest.Run(t, modeltest.Compile(t, dataSpec(1000, firstGenes(t, 100), "edge_prior = 0.2"))).Variable("G.edges")
-	if near.Off(edges.Mean, 391, 5) {
-		t.Errorf("%.1f ± %.1f edges, want 391 ± 5", edges.Mean, edges.MCSE)
+	edges := modeltest.Run(t, modeltest.Compile(t, dataSpec(2000, firstGenes(t, 100), "edge_prior = 0.2"))).Variable("G.edges")
+	row := modeltest.Reference(t, "gene100_edge_count.csv")[0]
+	want, err := strconv.ParseFloat(row[0], 64)
+	modeltest.Must(t, err)
+	wantMCSE, err := strconv.ParseFloat(row[1], 64)
+	modeltest.Must(t, err)
+	if near.Off(edges.Mean, want, 4*math.Hypot(edges.MCSE, wantMCSE)) || edges.MCSE > 1 {
+		t.Errorf("%.1f ± %.2f edges, want %.1f ± %.2f", edges.Mean, edges.MCSE, want, wantMCSE)
 	}
 }
 
@@ -83,7 +91,7 @@ func TestEdgeErrorsAreCalibrated(t *testing.T) {
 			squares += edges[pair].Probability * edges[pair].Probability
 			reported += edges[pair].MCSE * edges[pair].MCSE / 6
 		}
-		if reported > 0 {
+		if reported != 0 {
 			ratio += (squares - sum*sum/6) / 5 / reported / float64(len(runs[0]))
 		}
 	}
