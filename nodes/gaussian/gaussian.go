@@ -6,10 +6,10 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/precision"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
@@ -38,7 +38,7 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if err != nil {
 		return nil, err
 	}
-	precision, ok := parent.(*gwishart.Node)
+	k, ok := parent.(*gwishart.Node)
 	if !ok {
 		return nil, engine.KeyErrorf("precision", `%s is not a precision matrix; name a node with type = "gwishart"`, c.Precision)
 	}
@@ -49,35 +49,35 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 		}
 	}
 	if c.Observed == "" {
-		return c.latent(scope, precision, mean)
+		return c.latent(scope, k, mean)
 	}
 	data, err := scope.Data("observed", c.Observed)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.checkData(data, precision.Info().Labels); err != nil {
+	if err := c.checkData(data, k.Info().Labels); err != nil {
 		return nil, err
 	}
 	p := len(data.Columns())
 	if data.Missing() == 0 && (mean == nil || mean.Constant() && mean.SameInRows(p)) {
-		return newSummarized(ctx, precision, data, mean)
+		return newSummarized(ctx, k, data, mean)
 	}
 	cells, err := expr.ReadCells(ctx, scope, "observed", c.Observed)
 	if err != nil {
 		return nil, err
 	}
-	n, err := newRows(precision, cells.Shape, mean)
+	n, err := newRows(k, cells.Shape, mean)
 	if err != nil {
 		return nil, err
 	}
 	return n, n.observe(ctx, scope.Name(), cells)
 }
 
-func (c Config) latent(scope engine.Scope, precision *gwishart.Node, mean *expr.Expr) (engine.Node, error) {
+func (c Config) latent(scope engine.Scope, k *gwishart.Node, mean *expr.Expr) (engine.Node, error) {
 	if mean == nil {
 		return nil, engine.KeyErrorf("mean", `add observed = "..." to name the data, or, for latent rows, a mean such as 0 or a node's name`)
 	}
-	p := len(precision.Info().Labels)
+	p := len(k.Info().Labels)
 	shape := []int{c.Rows, p}
 	if c.Rows == 0 && len(mean.Shape()) == 2 {
 		shape[0] = mean.Shape()[0]
@@ -89,7 +89,7 @@ func (c Config) latent(scope engine.Scope, precision *gwishart.Node, mean *expr.
 	if c.Rows < 0 || c.Rows > expr.MaxElements/p {
 		return nil, engine.KeyErrorf("rows", "must be from 1 to %d, not %d", expr.MaxElements/p, c.Rows)
 	}
-	n, err := newRows(precision, shape, mean)
+	n, err := newRows(k, shape, mean)
 	if err != nil {
 		return nil, err
 	}
@@ -104,21 +104,10 @@ func (c Config) latent(scope engine.Scope, precision *gwishart.Node, mean *expr.
 }
 
 func (c Config) checkData(data *engine.Data, labels []string) error {
-	columns := data.Columns()
 	if c.Rows != 0 && c.Rows != data.Rows() {
 		return engine.KeyErrorf("rows", "%s has %d rows; leave this key out", c.Observed, data.Rows())
 	}
-	if len(columns) != len(labels) {
-		return engine.KeyErrorf("observed", "%s has %d columns, but %s has %d variables; select columns, or change the graph's variables",
-			c.Observed, len(columns), c.Precision, len(labels))
-	}
-	for i, column := range columns {
-		if number := strconv.Itoa(i + 1); column != labels[i] && column != number && labels[i] != number {
-			return engine.KeyErrorf("observed", "column %d of %s is %q, but that variable of %s is %q; list the same names in the same order",
-				i+1, c.Observed, column, c.Precision, labels[i])
-		}
-	}
-	return nil
+	return precision.CheckColumns(data, c.Precision, labels)
 }
 
 // gaps lists the unknown columns of a row.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/numeric/linalg"
+	"github.com/wishbone/wishbone/internal/model/precision"
 )
 
 func (n *rows) Points() (count int, shape []int, err error) { return n.rows, n.value.Shape(), nil }
@@ -21,8 +21,8 @@ func (n *rows) LogPointwise(rng *engine.Rand, dst []float64) {
 	}
 	for _, g := range n.incomplete {
 		residual, size := n.residuals(g.row), len(g.columns)
-		if dst[g.row] = math.NaN(); size < n.p && n.complete(nil, residual, g.columns) == nil {
-			dst[g.row] = n.logRow(residual) - logScale(linalg.LogDet(n.factor.u, size, size), size)
+		if dst[g.row] = math.NaN(); size < n.p && n.factor.Complete(nil, residual, g.columns) == nil {
+			dst[g.row] = n.logRow(residual) - precision.LogPeak(n.factor.LogDet(), size)
 		}
 	}
 }
@@ -30,7 +30,7 @@ func (n *rows) LogPointwise(rng *engine.Rand, dst []float64) {
 func (n *rows) Predict(rng *engine.Rand, dst []float64) {
 	err := n.drawCenter(rng)
 	for row := 0; row < n.rows && err == nil; row++ {
-		err = n.complete(rng, n.residual, nil)
+		err = n.factor.Complete(rng, n.residual, nil)
 		for j, r := range n.residual {
 			dst[row*n.p+j] = n.meanAt(row*n.p+j) + r
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/model/imputed"
+	"github.com/wishbone/wishbone/internal/model/precision"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -36,8 +37,8 @@ type rows struct {
 	total   *sums
 	summed  uint64 // the versions that total belongs to
 
-	residual, work []float64
-	factor         factor
+	residual []float64
+	factor   *precision.Factor
 }
 
 // sums are those of residuals from origin, and of their products in the upper triangle.
@@ -46,17 +47,16 @@ type sums struct {
 	scatter               *mat.SymDense
 }
 
-func newRows(precision *gwishart.Node, shape []int, mean *expr.Expr) (*rows, error) {
+func newRows(k *gwishart.Node, shape []int, mean *expr.Expr) (*rows, error) {
 	p := shape[len(shape)-1]
 	n := &rows{
-		precision: precision, rows: expr.Len(shape) / p, p: p, value: engine.NewValue(shape...),
-		center: make([]float64, p), residual: make([]float64, p), work: make([]float64, p),
+		precision: k, rows: expr.Len(shape) / p, p: p, value: engine.NewValue(shape...),
+		center: make([]float64, p), residual: make([]float64, p), factor: precision.NewFactor(k.Value()),
 	}
 	if mean != nil {
 		var err error
-		if n.mean, err = mean.Fit(shape); n.mean == nil || err != nil {
-			return nil, engine.KeyErrorf("mean", "is %s, but must be a single number, have one for each of the %d variables, or be %s",
-				expr.Describe(mean.Shape()), p, expr.Describe(shape))
+		if n.mean, err = expr.FitMean(mean, shape); err != nil {
+			return nil, err
 		}
 	}
 	return n, nil
@@ -198,7 +198,7 @@ func (n *rows) LogDensity() float64 {
 	if n.mean == nil {
 		_, constant = integrateMean(n.rows, n.p)
 	}
-	return constant + logDensity(n.precision, count, scatter)
+	return constant + precision.LogDensity(n.precision.Value().Data(), n.precision.LogDet(), count, scatter)
 }
 
 // Terms is the number of rows, unless an integrated mean ties them together.
@@ -217,11 +217,7 @@ func (n *rows) LogTerm(row int) float64 {
 }
 
 func (n *rows) logRow(residual []float64) float64 {
-	k, squares := n.precision.Value().Data(), 0.0
-	for j, r := range residual {
-		squares += r * kernel.Dot(residual, k[j*n.p:])
-	}
-	return logScale(n.precision.LogDet(), n.p) - squares/2
+	return precision.LogPeak(n.precision.LogDet(), n.p) - precision.Distance(n.precision.Value().Data(), residual)/2
 }
 
 func (n *rows) Reads(row int, visit func(*engine.Value, int)) {

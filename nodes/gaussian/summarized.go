@@ -8,7 +8,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
-	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/model/precision"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
@@ -23,19 +23,19 @@ type summarized struct {
 	expand           func() (*rows, error)
 }
 
-func newSummarized(ctx context.Context, precision *gwishart.Node, data *engine.Data, mean *expr.Expr) (engine.Node, error) {
+func newSummarized(ctx context.Context, k *gwishart.Node, data *engine.Data, mean *expr.Expr) (engine.Node, error) {
 	center, scatter, err := data.Moments(ctx)
 	if err != nil {
 		return nil, err
 	}
 	p := len(center)
-	n := &summarized{precision: precision, value: engine.NewValue(0), count: float64(data.Rows()), scatter: scatter}
+	n := &summarized{precision: k, value: engine.NewValue(0), count: float64(data.Rows()), scatter: scatter}
 	n.expand = func() (*rows, error) {
 		values, err := data.Values(ctx)
 		if err != nil {
 			return nil, err
 		}
-		full, err := newRows(precision, []int{data.Rows(), p}, mean)
+		full, err := newRows(k, []int{data.Rows(), p}, mean)
 		if err == nil {
 			mat.NewDense(data.Rows(), p, full.value.Edit()).Copy(values)
 		}
@@ -67,7 +67,7 @@ func (n *summarized) Info() engine.NodeInfo {
 func (n *summarized) Scatter() (count float64, scatter *mat.SymDense) { return n.count, n.scatter }
 
 func (n *summarized) LogDensity() float64 {
-	return n.constant + logDensity(n.precision, n.count, n.scatter)
+	return n.constant + precision.LogDensity(n.precision.Value().Data(), n.precision.LogDet(), n.count, n.scatter)
 }
 
 func (n *summarized) Points() (count int, shape []int, err error) {
@@ -80,17 +80,3 @@ func (n *summarized) Points() (count int, shape []int, err error) {
 	}
 	return n.Predictor.Points()
 }
-
-// logDensity is that of count rows with the given cross-product around their mean.
-func logDensity(precision *gwishart.Node, count float64, scatter *mat.SymDense) float64 {
-	k, u := precision.Value().Data(), scatter.RawSymmetric()
-	trace := 0.0
-	for i := range u.N {
-		left, right := k[i*u.N+i:(i+1)*u.N], u.Data[i*u.Stride+i:i*u.Stride+u.N]
-		trace += 2*kernel.Dot(left, right) - left[0]*right[0]
-	}
-	return count*logScale(precision.LogDet(), u.N) - trace/2
-}
-
-// logScale is the log density at the mean, for a precision matrix of order p.
-func logScale(logDet float64, p int) float64 { return (logDet - float64(p)*math.Log(2*math.Pi)) / 2 }

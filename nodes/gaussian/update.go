@@ -26,7 +26,7 @@ func (n *rows) drawCenter(rng *engine.Rand) error {
 		return nil
 	}
 	n.Scatter()
-	if err := n.complete(rng, n.center, nil); err != nil {
+	if err := n.factor.Complete(rng, n.center, nil); err != nil {
 		return err
 	}
 	count := float64(n.rows)
@@ -56,7 +56,7 @@ func (m rowUpdate) Step(ctx context.Context, rng *engine.Rand) error {
 			return ctx.Err()
 		}
 		residual := n.residuals(g.row)
-		if err := n.complete(rng, residual, g.columns); err != nil {
+		if err := n.factor.Complete(rng, residual, g.columns); err != nil {
 			return err
 		}
 		for _, j := range g.columns {

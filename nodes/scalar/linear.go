@@ -70,8 +70,8 @@ type normalUpdate struct {
 func newNormalUpdate(n *node, target engine.Target, children []engine.Child) (engine.Move, error) {
 	var linear []linearChild
 	for _, child := range children {
-		rows, ok := engine.As[expr.NormalRows](child.Node)
-		if !ok {
+		rows := expr.RowsOf(child, target.Children())
+		if rows == nil {
 			return nil, nil
 		}
 		mean, width := rows.NormalIn(n.value)

@@ -1,9 +1,9 @@
 // Package copula provides the node type "copula": a Gaussian copula for any mix of
 // continuous, ordinal, binary and count columns, with missing cells.
 //
-// Each row has a latent row z ~ N(0, K⁻¹). The data say only that, within a column,
-// a smaller observation has a smaller latent value. That is the extended rank
-// likelihood (Hoff 2007; Dobra and Lenkoski 2011), which needs no model of the margins.
+// Each row has a latent row z ~ N(m, K⁻¹), where m is zero by default. The data say only that,
+// within a column, a smaller observation has a smaller latent value. That is the extended
+// rank likelihood (Hoff 2007; Dobra and Lenkoski 2011), which needs no model of the margins.
 // It identifies the graph and the correlations, but not the scale of K.
 package copula
 
@@ -11,12 +11,11 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/plugins/internal/layer"
+	"github.com/wishbone/wishbone/nodes/layer"
 )
 
 // Config is the node type "copula".
@@ -25,148 +24,131 @@ type Config struct {
 	Precision string `toml:"precision"`
 	// Observed names the data set.
 	Observed string `toml:"observed"`
+	// Mean is the mean of the latent rows, as an expression such as "X %*% B". Ranks tell only
+	// how it differs between rows, relative to the latent's spread. Left out, it is zero.
+	Mean engine.Param `toml:"mean"`
 }
 
 // Type returns "copula".
 func (Config) Type() string { return "copula" }
 
-// NewNode builds a node that is a gwishart.Layer.
+// NewNode builds a node that is a gwishart.Layer, and without a mean a gwishart.ScaleFreeLayer.
+// It publishes the table "imputed".
 func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	base, observed, err := layer.Open(ctx, scope, c.Precision, c.Observed)
+	if x, ok := c.Mean.Number(); ok && math.Abs(x) <= math.MaxFloat64 {
+		c.Mean = engine.Param{} // ranks cannot tell one constant from another
+	}
+	n := &node{hasMean: !c.Mean.IsZero()}
+	var err error
+	n.Rows, err = layer.Open(ctx, scope, layer.Options{
+		Precision: c.Precision, Observed: c.Observed, Mean: c.Mean, ScaleFree: true,
+		Observe: func(_ *engine.Rand, _, j int, latent float64) float64 {
+			return n.rankings[j].valueAt(n.Latent[j], latent)
+		},
+		Unscored: "a copula models only the order of the rows within each column, so a single row has no likelihood, which WAIC needs",
+	})
 	if err != nil {
 		return nil, err
 	}
-	rows, p := len(observed.Rows), len(observed.Columns)
-	n := &node{
-		Base: base, latent: layer.NewColumns(rows, p), mean: make([]float64, rows),
-		scales: newScales(p), random: newStream(rows),
-	}
-	for j, column := range observed.Columns {
-		n.rankings = append(n.rankings, newRanking(column))
+	rows := len(n.Latent[0])
+	n.expected, n.reflection, n.sampler = make([]float64, rows), newReflection(len(n.Latent)), newTruncatedSampler(rows)
+	for j, name := range n.Data().Columns() {
+		n.rankings = append(n.rankings, newRanking(n.Observed(j)))
 		if n.rankings[j].levels() == 1 {
-			scope.Warn(fmt.Sprintf("the column %s of %s has one value only, so its edges follow the prior and mix slowly; leave it out",
-				observed.Data.Columns()[j], c.Observed))
+			scope.Warn(fmt.Sprintf("the column %s of %s has one value only, so its edges follow the prior and mix slowly; leave it out", name, c.Observed))
 		}
 	}
 	// The precision node reads the cross-product before any chain has a stream.
 	if err := n.Init(ctx, engine.NewRand([2]uint64{})); err != nil {
-		return nil, err
+		return nil, engine.KeyErrorf("mean", "%w", err)
 	}
-	return n, nil
+	if n.hasMean {
+		return n, nil
+	}
+	return scaleFree{n}, nil
 }
 
 type node struct {
-	*layer.Base
+	*layer.Rows
+	hasMean  bool
 	rankings []ranking
-	latent   [][]float64 // by column
 
 	// The rest is working space.
-	mean    []float64
-	scales  scales
-	stretch stretch
-	random  *stream
+	expected   []float64 // of one column, given the others
+	reflection reflection
+	stretch    stretch
+	sampler    *truncatedSampler
+}
+
+// scaleFree is a node whose mean is zero. With any other, scaling the latents alone would
+// change their residuals.
+type scaleFree struct{ *node }
+
+// Rescale makes the node a gwishart.ScaleFreeLayer.
+func (n scaleFree) Rescale(_ context.Context, factors []float64) error {
+	if len(factors) != len(n.Latent) {
+		return fmt.Errorf("%d factors for %d columns", len(factors), len(n.Latent))
+	}
+	n.Multiply(factors)
+	return nil
 }
 
 // Init starts from normal scores, with ties broken at random.
 func (n *node) Init(_ context.Context, rng *engine.Rand) error {
-	for j, z := range n.latent {
-		n.rankings[j].scores(z, rng.Rand)
+	for j, z := range n.Latent {
+		n.rankings[j].drawScores(z, rng.Rand)
 	}
-	return n.refresh()
+	return n.Refresh()
 }
 
-func (n *node) refresh() error { return n.SetScatter(len(n.mean), n.latent) }
-
 // LogDensity is the normal density of the latent rows, in units that give each
-// column a mean square of one. The units do not involve K, and they remove the
-// scales that the ranks leave free.
+// column a mean square of one. The units involve neither K nor the mean, and they
+// remove the scales that the ranks leave free.
 func (n *node) LogDensity() float64 {
 	count, scatter := n.Scatter()
-	sum := n.LogNormal()
-	for j := range n.latent {
-		sum += count / 2 * math.Log(scatter.At(j, j)/count)
+	sum := n.Rows.LogDensity()
+	for j, z := range n.Latent {
+		squares := scatter.At(j, j)
+		if n.hasMean {
+			squares = floats.Dot(z, z)
+		}
+		sum += count / 2 * math.Log(squares/count)
 	}
 	return sum
 }
 
-// Rescale makes the node a gwishart.ScaleFreeLayer.
-func (n *node) Rescale(_ context.Context, factors []float64) error {
-	if len(factors) != len(n.latent) {
-		return fmt.Errorf("%d factors for %d columns", len(factors), len(n.latent))
+// TraceNames lists, under a mean, the spread of each latent about it, which is the unit of its coefficients.
+func (n *node) TraceNames() (names []string) {
+	for j := 0; n.hasMean && j < len(n.Latent); j++ {
+		names = append(names, fmt.Sprintf("sd[%d]", j+1))
 	}
-	n.Value().Edit()
-	_, scatter := n.Scatter()
-	u := scatter.RawSymmetric().Data
-	for i, left := range factors {
-		floats.Scale(left, n.latent[i])
-		for j, right := range factors {
-			u[i*len(factors)+j] *= left * right
-		}
+	return names
+}
+
+func (n *node) Trace(dst []float64) {
+	count, scatter := n.Scatter()
+	for j := range dst {
+		dst[j] = math.Sqrt(scatter.At(j, j) / count)
 	}
-	return nil
 }
 
 // state includes the cross-product, which after Rescale differs by rounding from a fresh one.
 func (n *node) state() [][]float64 {
 	_, scatter := n.Scatter()
-	return append([][]float64{scatter.RawSymmetric().Data}, n.latent...)
+	return append([][]float64{scatter.RawSymmetric().Data}, n.Latent...)
 }
 
-func (n *node) SaveState() ([]byte, error) { return layer.Save(n.state()...), nil }
+func (n *node) SaveState() ([]byte, error) { return n.Pack(n.state()...) }
 
 func (n *node) LoadState(state []byte) error {
-	n.Value().Edit()
-	return layer.Load(state, n.state()...)
-}
-
-func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) {
-	return layer.Update{Method: "rank likelihood", Apply: n.update}, nil
-}
-
-// stretchEvery is the mean number of iterations between stretches of a column. A
-// stretch redraws the column's scale as well, which wastes that step's reflection.
-const stretchEvery = 6
-
-func (n *node) update(ctx context.Context, rng *engine.Rand) error {
-	if _, err := n.Precision.Factor(); err != nil {
+	if err := n.Unpack(state, n.state()...); err != nil {
 		return err
 	}
-	n.random.source.Seed(rng.Uint64(), rng.Uint64())
-	count, scatter := n.Scatter()
-	if factors := n.scales.reflect(n.Precision, count, scatter, rng.Rand); factors != nil {
-		if err := n.Rescale(ctx, factors); err != nil {
-			return err
-		}
+	for j, z := range n.Latent {
+		n.rankings[j].findTops(z)
 	}
-	for j, z := range n.latent {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		sd := n.regress(j)
-		if rng.IntN(stretchEvery) == 0 {
-			n.stretch.apply(z, n.mean, sd, &n.rankings[j], rng.Rand)
-		}
-		n.rankings[j].redraw(z, n.mean, sd, n.random)
-		shift(z, n.mean, sd, rng.Rand)
+	if n.hasMean {
+		return n.Refresh()
 	}
-	return n.refresh()
-}
-
-// regress sets n.mean to the mean of column j given the others, -Σ K_jk z_k / K_jj,
-// and returns the standard deviation about it.
-func (n *node) regress(j int) (sd float64) {
-	row := n.Precision.Row(j)
-	clear(n.mean)
-	for k, x := range row {
-		if x != 0 && k != j {
-			floats.AddScaled(n.mean, -x/row[j], n.latent[k])
-		}
-	}
-	return 1 / math.Sqrt(row[j])
-}
-
-// shift redraws the location of a column, which no rank constrains.
-func shift(z, mean []float64, sd float64, rng *rand.Rand) {
-	rows := float64(len(z))
-	floats.AddConst((floats.Sum(mean)-floats.Sum(z))/rows+sd/math.Sqrt(rows)*rng.NormFloat64(), z)
+	return nil
 }

@@ -14,26 +14,26 @@ const (
 //
 // A Gibbs sweep moves the boundary between two levels by about 1/n, though it is
 // uncertain by 1/√n. Here the top latent values of a few levels are knots. When knot
-// k moves by d_k, the rows between two knots keep their relative places, and those
+// k shifts by d_k, the rows between two knots keep their relative places, and those
 // beyond the outer knots move along. So d has the log density
 //
-//	-Σ_k (slope_k d_k + curve_k d_k²/2 + cross_k d_k d_(k+1)) + Σ_k inner_k log width_k,
+//	-Σ_k (slope_k d_k + curvature_k d_k²/2 + cross_k d_k d_(k+1)) + Σ_k rowsBetween_k log width_k,
 //
-// where width_k is the distance from knot k to the next, inner_k counts the rows
+// where width_k is the distance from knot k to the next, rowsBetween_k counts the rows
 // strictly between them, and the last sum is the map's log Jacobian. One pass over
 // the rows gives the coefficients, after which a Metropolis step costs O(1).
 type stretch struct {
-	knots                      int
-	level                      [maxKnots]int
-	place, d                   [maxKnots]float64
-	slope, curve, cross, inner [maxKnots]float64
+	knots                                int
+	level                                [maxKnots]int
+	position, shift                      [maxKnots]float64
+	slope, curvature, cross, rowsBetween [maxKnots]float64
 }
 
 func (s *stretch) apply(z, mean []float64, sd float64, r *ranking, rng *rand.Rand) {
-	if !s.choose(z, r, rng) {
+	if !s.chooseKnots(z, r, rng) {
 		return
 	}
-	s.gather(z, mean, 1/(sd*sd), r)
+	s.sumCoefficients(z, mean, 1/(sd*sd), r)
 	for range stretchSweeps {
 		for k := range s.knots {
 			s.moveKnot(k, rng)
@@ -42,16 +42,16 @@ func (s *stretch) apply(z, mean []float64, sd float64, r *ranking, rng *rand.Ran
 	s.bend(z, r)
 }
 
-// choose takes a knot from each of some equal runs of levels. It reports whether
+// chooseKnots takes a knot from each of some equal runs of levels. It reports whether
 // there is anything to stretch: with one knot the move would be a shift.
-func (s *stretch) choose(z []float64, r *ranking, rng *rand.Rand) bool {
+func (s *stretch) chooseKnots(z []float64, r *ranking, rng *rand.Rand) bool {
 	boundaries := r.levels() - 1
 	*s = stretch{knots: min(boundaries, maxKnots)}
 	for k := range s.knots {
 		first, end := k*boundaries/s.knots, (k+1)*boundaries/s.knots
 		s.level[k] = first + rng.IntN(end-first)
-		s.place[k] = r.top(z, s.level[k])
-		if k > 0 && !(s.place[k] > s.place[k-1]) {
+		s.position[k] = z[r.topRow(z, s.level[k])]
+		if k > 0 && !(s.position[k] > s.position[k-1]) {
 			return false
 		}
 	}
@@ -69,46 +69,46 @@ func (s *stretch) beyond(k int, r *ranking) []int {
 	return r.rows(s.level[k]+1, r.levels())
 }
 
-func (s *stretch) gather(z, mean []float64, precision float64, r *ranking) {
+func (s *stretch) sumCoefficients(z, mean []float64, precision float64, r *ranking) {
 	for _, k := range [...]int{0, s.knots - 1} {
 		for _, i := range s.beyond(k, r) {
 			s.slope[k] += precision * (z[i] - mean[i])
-			s.curve[k] += precision
+			s.curvature[k] += precision
 		}
 	}
 	for k := range s.knots - 1 {
-		rows, inverse := s.between(k, r), 1/(s.place[k+1]-s.place[k])
+		rows, inverse := s.between(k, r), 1/(s.position[k+1]-s.position[k])
 		// A row at the relative place t, with residual e, moves by (1-t) d_k + t d_(k+1).
 		var sumT, sumTT, sumE, sumTE float64
 		for _, i := range rows {
-			t, e := (z[i]-s.place[k])*inverse, z[i]-mean[i]
+			t, e := (z[i]-s.position[k])*inverse, z[i]-mean[i]
 			sumT, sumTT, sumE, sumTE = sumT+t, sumTT+t*t, sumE+e, sumTE+t*e
 		}
 		count := float64(len(rows))
 		s.slope[k] += precision * (sumE - sumTE)
 		s.slope[k+1] += precision * sumTE
-		s.curve[k] += precision * (count - 2*sumT + sumTT)
-		s.curve[k+1] += precision * sumTT
-		s.cross[k], s.inner[k] = precision*(sumT-sumTT), count-1
+		s.curvature[k] += precision * (count - 2*sumT + sumTT)
+		s.curvature[k+1] += precision * sumTT
+		s.cross[k], s.rowsBetween[k] = precision*(sumT-sumTT), count-1
 	}
 }
 
-// expand returns the log density of d_k = x given the other knots, and the mean and
+// localNormal returns the log density of d_k = x given the other knots, and the mean and
 // precision of the normal that matches it there. It is -Inf if knots would cross.
-func (s *stretch) expand(k int, x float64) (logDensity, mean, precision float64) {
-	logDensity = -x * (s.slope[k] + s.curve[k]*x/2)
-	gradient, precision := -s.slope[k]-s.curve[k]*x, s.curve[k]
+func (s *stretch) localNormal(k int, x float64) (logDensity, mean, precision float64) {
+	logDensity = -x * (s.slope[k] + s.curvature[k]*x/2)
+	gradient, precision := -s.slope[k]-s.curvature[k]*x, s.curvature[k]
 	for _, side := range [...]int{-1, 1} {
 		other := k + side
 		if other < 0 || other == s.knots {
 			continue
 		}
-		gap := s.place[k] + x - (s.place[other] + s.d[other])
+		gap := s.position[k] + x - (s.position[other] + s.shift[other])
 		width := -float64(side) * gap
 		if !(width > 0) {
 			return math.Inf(-1), 0, 0
 		}
-		inner, pull := s.inner[min(k, other)], s.cross[min(k, other)]*s.d[other]
+		inner, pull := s.rowsBetween[min(k, other)], s.cross[min(k, other)]*s.shift[other]
 		logDensity += inner*math.Log(width) - pull*x
 		gradient += inner/gap - pull
 		precision += inner / (gap * gap)
@@ -118,28 +118,28 @@ func (s *stretch) expand(k int, x float64) (logDensity, mean, precision float64)
 
 // moveKnot is a Metropolis–Hastings step that proposes from the matching normal.
 func (s *stretch) moveKnot(k int, rng *rand.Rand) {
-	old, mean, precision := s.expand(k, s.d[k])
+	old, mean, precision := s.localNormal(k, s.shift[k])
 	noise := rng.NormFloat64()
 	x := mean + noise/math.Sqrt(precision)
-	proposed, backMean, backPrecision := s.expand(k, x)
-	back := s.d[k] - backMean
+	proposed, backMean, backPrecision := s.localNormal(k, x)
+	back := s.shift[k] - backMean
 	logRatio := proposed - old + (math.Log(backPrecision/precision)-backPrecision*back*back+noise*noise)/2
 	if logRatio > -rng.ExpFloat64() {
-		s.d[k] = x
+		s.shift[k] = x
 	}
 }
 
 func (s *stretch) bend(z []float64, r *ranking) {
 	for _, k := range [...]int{0, s.knots - 1} {
 		for _, i := range s.beyond(k, r) {
-			z[i] += s.d[k]
+			z[i] += s.shift[k]
 		}
 	}
 	for k := range s.knots - 1 {
-		left, right := s.place[k]+s.d[k], s.place[k+1]+s.d[k+1]
-		factor := (right - left) / (s.place[k+1] - s.place[k])
+		left, right := s.position[k]+s.shift[k], s.position[k+1]+s.shift[k+1]
+		factor := (right - left) / (s.position[k+1] - s.position[k])
 		for _, i := range s.between(k, r) {
-			z[i] = min(left+factor*(z[i]-s.place[k]), right)
+			z[i] = min(left+factor*(z[i]-s.position[k]), right)
 		}
 	}
 }

@@ -5,15 +5,15 @@ import (
 	"math/rand/v2"
 )
 
-// stream is a generator whose source the hot loop can call without an interface.
-type stream struct {
+// truncatedSampler draws truncated normals, from a source that the hot loop can call without an interface.
+type truncatedSampler struct {
 	*rand.Rand
 	source  rand.PCG
 	pending []int
 }
 
-func newStream(rows int) *stream {
-	s := &stream{pending: make([]int, rows)}
+func newTruncatedSampler(rows int) *truncatedSampler {
+	s := &truncatedSampler{pending: make([]int, rows)}
 	s.Rand = rand.New(&s.source)
 	return s
 }
@@ -23,7 +23,7 @@ func newStream(rows int) *stream {
 // Most of the time of a rejection sampler goes in mispredicted branches. So all rows
 // first get a few rounds of one simple proposal, in loops that list the rejected rows
 // without branching. An accepted draw has the right law whichever round made it.
-func (s *stream) fill(z, mean []float64, rows []int, sd, lower, upper float64) {
+func (s *truncatedSampler) fill(z, mean []float64, rows []int, sd, lower, upper float64) {
 	if upper-lower < 2.5*sd {
 		for round := 0; round < 5 && len(rows) > 0; round++ {
 			rows = s.tryUniform(z, mean, rows, sd, lower, upper)
@@ -36,55 +36,55 @@ func (s *stream) fill(z, mean []float64, rows []int, sd, lower, upper float64) {
 	}
 	inverse := 1 / sd
 	for _, i := range rows {
-		x := mean[i] + sd*s.truncated((lower-mean[i])*inverse, (upper-mean[i])*inverse)
+		x := mean[i] + sd*s.standard((lower-mean[i])*inverse, (upper-mean[i])*inverse)
 		z[i] = min(max(x, lower), upper) // rounding must not break the order
 	}
 }
 
 // tryUniform makes one uniform proposal for each row, and returns the rows that reject it.
-func (s *stream) tryUniform(z, mean []float64, rows []int, sd, lower, upper float64) []int {
+func (s *truncatedSampler) tryUniform(z, mean []float64, rows []int, sd, lower, upper float64) []int {
 	pending, left := s.pending, 0
 	width, scale := upper-lower, 0.5/(sd*sd)
 	half := width / 2
 	for _, i := range rows {
 		word := s.source.Uint64()
-		x := lower + width*unit(word>>32)
+		x := lower + width*toUnit(word>>32)
 		z[i] = x
 		x -= mean[i]
 		// The distance from the mean to the interval is the positive part of outside.
 		outside := math.Abs(mean[i]-lower-half) - half
 		t := scale * (x*x - outside*(outside+math.Abs(outside))/2)
-		u := unit(word & math.MaxUint32)
-		below, above := u-expFloor(t), u*expSeries(t)-1
+		u := toUnit(word & math.MaxUint32)
+		below, above := u-expNegBelow(t), u*expBelow(t)-1
 		if !(below*above > 0) { // the bounds on exp(-t) disagree
 			below = u - math.Exp(-t)
 		}
 		pending[left] = i
-		left += 1 - negative(below)
+		left += 1 - signBit(below)
 	}
 	return pending[:left]
 }
 
 // tryNormal does the same with a normal proposal.
-func (s *stream) tryNormal(z, mean []float64, rows []int, sd, lower, upper float64) []int {
+func (s *truncatedSampler) tryNormal(z, mean []float64, rows []int, sd, lower, upper float64) []int {
 	pending, left := s.pending, 0
 	for _, i := range rows {
 		x := mean[i] + sd*s.NormFloat64()
 		z[i], pending[left] = x, i
-		left += negative(x-lower) | negative(upper-x)
+		left += signBit(x-lower) | signBit(upper-x)
 	}
 	return pending[:left]
 }
 
-// negative returns the sign bit.
-func negative(x float64) int { return int(math.Float64bits(x) >> 63) }
+// signBit is 1 for a negative number, and else 0.
+func signBit(x float64) int { return int(math.Float64bits(x) >> 63) }
 
-// truncated draws a standard normal within [a, b], either of which may be infinite.
+// standard draws a standard normal within [a, b], either of which may be infinite.
 // It rejects from a uniform, a normal or an exponential proposal (Robert 1995), and
 // never forms a tail probability, so it holds however far out the interval lies.
-func (s *stream) truncated(a, b float64) float64 {
+func (s *truncatedSampler) standard(a, b float64) float64 {
 	if a+b < 0 { // make b the end farther from zero
-		return -s.truncated(-b, -a)
+		return -s.standard(-b, -a)
 	}
 	peak := max(a, 0)
 	var x float64
@@ -92,8 +92,8 @@ func (s *stream) truncated(a, b float64) float64 {
 	case (b-peak)*(b+peak) < 4: // the density falls by less than e² from its peak
 		for {
 			word := s.source.Uint64()
-			x = a + (b-a)*unit(word>>32)
-			if belowExp(unit(word&math.MaxUint32), (x-peak)*(x+peak)/2) {
+			x = a + (b-a)*toUnit(word>>32)
+			if accepts(toUnit(word&math.MaxUint32), (x-peak)*(x+peak)/2) {
 				break
 			}
 		}
@@ -110,25 +110,25 @@ func (s *stream) truncated(a, b float64) float64 {
 }
 
 // tail draws from [a, b] for a ≥ 0, by the exponential proposal with the best rate.
-func (s *stream) tail(a, b float64) float64 {
+func (s *truncatedSampler) tail(a, b float64) float64 {
 	offset := 2 / (a + math.Sqrt(a*a+4)) // the rate less a, without cancellation
 	scale := 1 / (a + offset)
 	for {
 		e := s.ExpFloat64() * scale
-		if e <= b-a && belowExp(unit(s.source.Uint64()>>32), (e-offset)*(e-offset)/2) {
+		if e <= b-a && accepts(toUnit(s.source.Uint64()>>32), (e-offset)*(e-offset)/2) {
 			return a + e
 		}
 	}
 }
 
-// unit maps 32 random bits into (0, 1).
-func unit(bits uint64) float64 { return (float64(int64(bits)) + 0.5) / (1 << 32) }
+// toUnit maps 32 random bits into (0, 1).
+func toUnit(bits uint64) float64 { return (float64(int64(bits)) + 0.5) / (1 << 32) }
 
-// belowExp reports whether u < exp(-t), for t ≥ 0. Taylor bounds settle nearly every case.
-func belowExp(u, t float64) bool {
-	return u < expFloor(t) || u*expSeries(t) < 1 && u < math.Exp(-t)
+// accepts reports whether u < exp(-t), for t ≥ 0. Taylor bounds settle nearly every case.
+func accepts(u, t float64) bool {
+	return u < expNegBelow(t) || u*expBelow(t) < 1 && u < math.Exp(-t)
 }
 
-// expFloor is at most exp(-t), and expSeries at most exp(t).
-func expFloor(t float64) float64  { return 1 - t + t*t*(0.5-t*(1.0/6)) }
-func expSeries(t float64) float64 { return 1 + t + t*t*(0.5+t*(1.0/6)) }
+// expNegBelow is at most exp(-t), and expBelow at most exp(t).
+func expNegBelow(t float64) float64 { return 1 - t + t*t*(0.5-t*(1.0/6)) }
+func expBelow(t float64) float64    { return 1 + t + t*t*(0.5+t*(1.0/6)) }

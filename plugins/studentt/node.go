@@ -6,49 +6,22 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/plugins/internal/layer"
+	"github.com/wishbone/wishbone/nodes/layer"
 )
 
+// node is a layer whose latents are the data, with the current values in the gaps.
 type node struct {
-	*layer.Base
-	name              string
-	observed          *layer.Observations
-	learnDF, freeMean bool
-	gaps              [][]int // the missing rows of each column
-
-	columns [][]float64 // the data, with the current values in the gaps
-	weights []float64
+	*layer.Rows
+	learnDF bool
 	df      float64
-	// mean is the fixed mean, or else the weighted mean of the rows.
-	mean []float64
 
 	weightSums []float64 // over the kept draws
 	kept       float64
 
-	// The rest is working space.
-	residuals       [][]float64
-	distances, work []float64
-	noise           []float64
-}
-
-func newNode(name string, base *layer.Base, observed *layer.Observations) *node {
-	rows, p := len(observed.Rows), len(observed.Columns)
-	n := &node{
-		Base: base, name: name, observed: observed, gaps: make([][]int, p), columns: observed.Columns,
-		weights: make([]float64, rows), mean: make([]float64, p), weightSums: make([]float64, rows),
-		residuals: layer.NewColumns(rows, p), distances: make([]float64, rows), work: make([]float64, rows),
-		noise: make([]float64, p),
-	}
-	for j, column := range n.columns {
-		for i, y := range column {
-			if math.IsNaN(y) {
-				n.gaps[j] = append(n.gaps[j], i)
-			}
-		}
-	}
-	return n
+	distances []float64 // working space
 }
 
 // Init weighs the rows by their distance from the medians, so that outliers do not
@@ -58,15 +31,9 @@ func (n *node) Init(_ context.Context, rng *engine.Rand) error {
 		n.df = 2 * math.Pow(10, rng.Float64())
 	}
 	clear(n.distances)
-	for j, column := range n.columns {
-		present := n.work[:0]
-		for i, y := range column {
-			if _, gap := slices.BinarySearch(n.gaps[j], i); !gap {
-				present = append(present, y)
-			}
-		}
-		center, spread := medianAndSpread(present)
-		for _, i := range n.gaps[j] {
+	for j, column := range n.Latent {
+		center, spread := medianAndSpread(slices.DeleteFunc(n.Observed(j), math.IsNaN))
+		for _, i := range n.Gaps(j) {
 			column[i] = center + spread*rng.NormFloat64()
 		}
 		if spread > 0 {
@@ -77,7 +44,7 @@ func (n *node) Init(_ context.Context, rng *engine.Rand) error {
 		}
 	}
 	n.drawWeights(rng)
-	return n.refresh()
+	return n.Refresh()
 }
 
 // medianAndSpread overwrites x. The spread is the median absolute deviation, scaled
@@ -95,38 +62,18 @@ func medianAndSpread(x []float64) (median, spread float64) {
 	return median, floats.Sum(x) / float64(len(x))
 }
 
-// refresh computes Σ w_i (y_i - mean)(y_i - mean)ᵀ. Integrating a free mean out
-// centres the rows at their weighted mean, and takes one from the count.
-func (n *node) refresh() error {
-	count, total := len(n.weights), floats.Sum(n.weights)
-	if n.freeMean {
-		count--
-	}
-	for i, w := range n.weights {
-		n.work[i] = math.Sqrt(w)
-	}
-	for j, column := range n.columns {
-		if n.freeMean {
-			n.mean[j] = floats.Dot(n.weights, column) / total
-		}
-		mean, residuals := n.mean[j], n.residuals[j]
-		for i, y := range column {
-			residuals[i] = n.work[i] * (y - mean)
-		}
-	}
-	return n.SetScatter(count, n.residuals)
+// newWeight draws from the prior, Gamma(ν/2, rate ν/2). At a tiny ν that can underflow.
+func (n *node) newWeight(rng *engine.Rand) float64 {
+	return max(distuv.Gamma{Alpha: n.df / 2, Beta: n.df / 2, Src: rng}.Rand(), 1e-200)
 }
 
-// LogDensity is the normal density of the completed rows given their weights.
-func (n *node) LogDensity() float64 {
-	sum := 0.0
-	for _, w := range n.weights {
-		sum += math.Log(w)
-	}
-	if n.freeMean {
-		sum -= math.Log(floats.Sum(n.weights))
-	}
-	return n.LogNormal() + float64(len(n.columns))/2*sum
+// score is the density of some cells of a row with its weight integrated out. Any margin
+// of a multivariate t is a t with the same ν.
+func (n *node) score(cells int, logDet, distance float64) float64 {
+	d := float64(cells)
+	above, _ := math.Lgamma((n.df + d) / 2)
+	below, _ := math.Lgamma(n.df / 2)
+	return above - below + (logDet-d*math.Log(n.df*math.Pi)-(n.df+d)*math.Log1p(distance/n.df))/2
 }
 
 func (n *node) TraceNames() []string {
@@ -142,61 +89,55 @@ func (n *node) Trace(dst []float64) {
 	}
 }
 
-func (n *node) SaveState() ([]byte, error) {
-	var imputed []float64
-	for j, rows := range n.gaps {
-		for _, i := range rows {
-			imputed = append(imputed, n.columns[j][i])
+// gapCells points to the latents that change.
+func (n *node) gapCells() (cells [][]float64) {
+	for j, column := range n.Latent {
+		for _, i := range n.Gaps(j) {
+			cells = append(cells, column[i:i+1])
 		}
 	}
-	return layer.Save([]float64{n.df, n.kept}, n.weights, n.weightSums, imputed), nil
+	return cells
 }
+
+func (n *node) state(scalars []float64) [][]float64 {
+	return append([][]float64{scalars, n.Weights, n.weightSums}, n.gapCells()...)
+}
+
+func (n *node) SaveState() ([]byte, error) { return n.Pack(n.state([]float64{n.df, n.kept})...) }
 
 func (n *node) LoadState(state []byte) error {
 	var scalars [2]float64
-	imputed := make([]float64, len(slices.Concat(n.gaps...)))
-	if err := layer.Load(state, scalars[:], n.weights, n.weightSums, imputed); err != nil {
+	if err := n.Unpack(state, n.state(scalars[:])...); err != nil {
 		return err
 	}
 	n.df, n.kept = scalars[0], scalars[1]
-	for j, rows := range n.gaps {
-		for _, i := range rows {
-			n.columns[j][i], imputed = imputed[0], imputed[1:]
-		}
-	}
-	return n.refresh()
+	return n.Refresh()
 }
 
-func (n *node) Record(*engine.Rand) error {
-	floats.Add(n.weightSums, n.weights)
+func (n *node) Record(rng *engine.Rand) error {
+	floats.Add(n.weightSums, n.Weights)
 	n.kept++
-	return nil
+	return n.Rows.Record(rng)
 }
 
 func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
-	sums, kept := make([]float64, len(n.weights)), 0.0
+	means, kept := make([]float64, len(n.Weights)), 0.0
 	for _, state := range states {
 		if err := n.LoadState(state); err != nil {
 			return engine.Findings{}, err
 		}
-		floats.Add(sums, n.weightSums)
+		floats.Add(means, n.weightSums)
 		kept += n.kept
 	}
-	fileRows, err := n.observed.Data.FileRows(ctx)
+	for i := range means {
+		means[i] /= kept
+	}
+	// A row with no observed cell keeps the prior mean of 1.
+	weights, err := n.Table(ctx, "weights", "weight", means, 1)
 	if err != nil {
 		return engine.Findings{}, err
 	}
-	// A row with no observed cell keeps the prior mean of 1.
-	rows, weights := make([]float64, len(fileRows)), slices.Repeat([]float64{1}, len(fileRows))
-	for i, row := range fileRows {
-		rows[i] = float64(row)
-	}
-	for i, row := range n.observed.Rows {
-		weights[row] = sums[i] / kept
-	}
-	return engine.Findings{Tables: []engine.Table{{Name: "weights", Columns: []engine.Column{
-		{Name: "node", Text: slices.Repeat([]string{n.name}, len(rows))},
-		{Name: "row", Numbers: rows},
-		{Name: "weight", Numbers: weights},
-	}}}}, nil
+	findings, err := n.Rows.Publish(ctx, states)
+	findings.Tables = append(findings.Tables, weights)
+	return findings, err
 }

@@ -133,7 +133,7 @@ func TestTheShippedModelConverges(t *testing.T) {
 func TestBadSpecs(t *testing.T) {
 	for key, phrase := range map[string]string{
 		"df = 0": "must be a positive number", "df = inf": "must be a positive number", `df = "nu"`: "leave it out to learn it",
-		"mean = [1, 2]": "a list of 4 numbers", "mean = nan": "a list of 4 numbers", "mean = 1e200": "too large",
+		"mean = [1, 2]": "one for each of the 4 variables", "mean = nan": "must be a finite number", "mean = 1e200": "too large",
 	} {
 		layertest.Refused(t, studentt.Config{}, layertest.Spec("", "studentt")+key, gappy, phrase)
 	}

@@ -145,17 +145,3 @@ func (e *Expr) Monomial(i int, v *engine.Value) (element int, factor float64) {
 	}
 	return element, math.Sqrt(factor)
 }
-
-// NormalRows is a node whose rows are independent and normal around an expression.
-// Row r has the precision matrix Weight(r) times Coupling(). A normal parent on
-// which the mean alone depends, and affinely, has a conjugate update.
-type NormalRows interface {
-	// NormalIn returns the mean and the length of a row, if nothing else depends on v. Otherwise mean is nil.
-	NormalIn(v *engine.Value) (mean *Expr, width int)
-	// Cells is the number of rows times their length.
-	Cells() int
-	// Residual is one cell less its mean.
-	Residual(cell int) float64
-	Weight(row int) float64
-	Coupling() []float64
-}

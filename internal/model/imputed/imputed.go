@@ -23,7 +23,8 @@ type Summary struct {
 	mean, squares []float64 // squares sums the squared deviations
 }
 
-// New summarises the elements of value that are missing in cells.
+// New summarises the elements of value that are missing in cells. With a nil value,
+// draws come through [Summary.Add].
 func New(ctx context.Context, node string, cells expr.Cells, value *engine.Value) (s Summary, err error) {
 	if s.gaps = cells.Gaps(); s.gaps == nil {
 		return s, nil
@@ -41,14 +42,26 @@ func (s *Summary) column(cell int) int { return s.cells.Columns[cell%len(s.cells
 
 // Record adds the current values.
 func (s *Summary) Record(*engine.Rand) error {
+	if s.gaps == nil {
+		s.draws++
+	} else {
+		s.Add(s.value.Data())
+	}
+	return nil
+}
+
+// Draws is the number of draws in the summary.
+func (s *Summary) Draws() int { return s.draws }
+
+// Add adds one draw of the cells, of which it reads only the gaps.
+func (s *Summary) Add(cells []float64) {
 	s.draws++
 	for k, i := range s.gaps {
-		x := s.restore(s.column(i), s.value.Data()[i])
+		x := s.restore(s.column(i), cells[i])
 		step := x - s.mean[k]
 		s.mean[k] += step / float64(s.draws)
 		s.squares[k] += step * (x - s.mean[k])
 	}
-	return nil
 }
 
 // SaveState saves the summary.
@@ -100,4 +113,11 @@ func (s *Summary) Publish(ctx context.Context, states [][]byte) (engine.Findings
 		{Name: "row", Numbers: rows}, {Name: "column", Text: columns},
 		{Name: "mean", Numbers: mean}, {Name: "sd", Numbers: sd},
 	}}}}, nil
+}
+
+// Reset forgets all draws.
+func (s *Summary) Reset() {
+	s.draws = 0
+	clear(s.mean)
+	clear(s.squares)
 }

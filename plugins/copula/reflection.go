@@ -4,37 +4,37 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/wishbone/wishbone/plugins/internal/layer"
+	"github.com/wishbone/wishbone/nodes/layer"
 )
 
-// scales is the move that multiplies each latent column j by a factor c_j.
+// reflection is the move that multiplies each latent column j by a factor c_j, under a mean of zero.
 //
 // With A = K∘U, the elementwise product with the cross-product of n rows, log c has
 // the density Π c_j^n exp(-cᵀAc/2). K and the scales follow each other in a random
 // walk, in steps of order 1/√n. Reflecting the scales through their mode, in place of
 // redrawing them, doubles the variance of a step. The reflection is of c^(2/3), whose
 // law is almost symmetric (Wilson and Hilferty 1931), and a Metropolis test makes it exact.
-type scales struct {
-	a, hessian          []float64
+type reflection struct {
+	coupling, hessian   []float64 // coupling is A
+	cholesky            layer.Cholesky
 	mode, step, factors []float64
 }
 
-func newScales(p int) scales {
-	return scales{
-		a: make([]float64, p*p), hessian: make([]float64, p*p),
+func newReflection(p int) reflection {
+	return reflection{
+		coupling: make([]float64, p*p), hessian: make([]float64, p*p),
 		mode: make([]float64, p), step: make([]float64, p), factors: make([]float64, p),
 	}
 }
 
-// reflect returns the factors, or nil to leave the columns as they are.
-func (s *scales) reflect(k *layer.Precision, n float64, scatter *mat.SymDense, rng *rand.Rand) []float64 {
+// propose returns the factors if they pass the test, or nil to leave the columns as they are.
+func (s *reflection) propose(rows *layer.Rows, rng *rand.Rand) []float64 {
+	n, scatter := rows.Scatter()
 	p, u := len(s.mode), scatter.RawSymmetric().Data
 	for j := range p {
-		floats.MulTo(s.row(j), k.Row(j), u[j*p:(j+1)*p])
+		floats.MulTo(s.row(j), rows.Precision(j), u[j*p:(j+1)*p])
 	}
 	if !s.findMode(n) {
 		return nil
@@ -58,28 +58,28 @@ func (s *scales) reflect(k *layer.Precision, n float64, scatter *mat.SymDense, r
 	return nil
 }
 
-func (s *scales) row(j int) []float64 { return s.a[j*len(s.mode) : (j+1)*len(s.mode)] }
+func (s *reflection) row(j int) []float64 { return s.coupling[j*len(s.mode) : (j+1)*len(s.mode)] }
 
 // findMode minimises cᵀAc/2 - n Σ log c_j to rounding error, as the reflection must
 // be its own inverse. The function is self-concordant, so Newton's method converges
 // from anywhere when damped by the decrement, and then squares its error at each step.
-func (s *scales) findMode(n float64) bool {
+func (s *reflection) findMode(n float64) bool {
 	p := len(s.mode)
 	for j := range s.mode {
 		s.mode[j] = 1
 	}
 	for range 100 {
-		copy(s.hessian, s.a)
+		copy(s.hessian, s.coupling)
 		for j, c := range s.mode {
 			s.step[j] = n/c - floats.Dot(s.row(j), s.mode)
 			s.hessian[j*p+j] += n / (c * c)
 		}
-		if !layer.Cholesky(s.hessian, p) {
+		if !s.cholesky.Factorize(s.hessian, p) {
 			return false
 		}
-		layer.Solve(blas.Trans, layer.Upper(s.hessian, p), s.step)
+		s.cholesky.SolveT(s.step)
 		decrement := math.Sqrt(floats.Dot(s.step, s.step) / n)
-		layer.Solve(blas.NoTrans, layer.Upper(s.hessian, p), s.step)
+		s.cholesky.Solve(s.step)
 		length := 1.0
 		if decrement > 0.25 {
 			length /= 1 + decrement
