@@ -127,11 +127,14 @@ func (v *vertex) build(ctx context.Context) (err error) {
 	return nil
 }
 
+func (c Child) same(other Child) bool {
+	return c.Name == other.Name && c.Key == other.Key && c.Direct == other.Direct
+}
+
 // findChildren needs the children of every later vertex to be known.
 func (v *vertex) findChildren() {
 	add := func(child Child) {
-		same := func(c Child) bool { return c.Name == child.Name && c.Key == child.Key && c.Direct == child.Direct }
-		if !slices.ContainsFunc(v.children, same) {
+		if !slices.ContainsFunc(v.children, child.same) {
 			v.children = append(v.children, child)
 		}
 	}

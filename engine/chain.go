@@ -76,7 +76,10 @@ func (c *Chain) assemble(ctx context.Context) (err error) {
 			c.fallible = append(c.fallible, v)
 		}
 	}
-	c.monitor, err = newMonitor(c.graph)
+	c.monitor, err = newMonitor(c.graph, c.moves)
+	if err == nil && len(c.monitor.row) != len(c.model.plan.Columns) {
+		err = errors.New("a node or a move has other columns than when the model was compiled; its names must be the same in every chain")
+	}
 	return err
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// density implements Density. For each element of the target it holds the
+// density implements BlockDensity. For each element of the target it holds the
 // derived elements and the terms that depend on it, worked out once.
 type density struct {
 	target   *vertex
@@ -53,6 +53,11 @@ func (d *density) Set(index int, x float64) {
 			data[i] = p.derived.Compute(int(i))
 		}
 	}
+}
+
+func (d *density) SetAll(x []float64) {
+	copy(d.value.Edit(), x)
+	d.target.graph.refresh()
 }
 
 func (d *density) LogPrior(index int) float64 {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -55,8 +56,10 @@ func Decode[C any](prototype C, keys map[string]Param) (C, error) {
 	return decoded, nil
 }
 
+var errUnknownKey = errors.New("unknown key")
+
 func unknownKey(key string, valid []string) error {
-	return KeyErrorf(key, "unknown key; %s", suggest.Hint(key, valid))
+	return KeyErrorf(key, "%w; %s", errUnknownKey, suggest.Hint(key, valid))
 }
 
 type field struct {

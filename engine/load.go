@@ -200,14 +200,7 @@ func (s *Spec) fillMoves(p Param, registry Registry) error {
 	}
 	types := slices.Concat([]MoveConfig{Conditional{}}, registry.Moves)
 	for i, entry := range entries {
-		var move MoveSpec
-		keys, err := tableOf(entry)
-		if err == nil {
-			move.Target, err = take(keys, "target", "the node to update")
-		}
-		if err == nil {
-			move.Move, err = decodeTyped(types, "move", keys)
-		}
+		move, err := decodeMove(types, entry)
 		if err != nil {
 			return s.blame(moveSection(i), err)
 		}

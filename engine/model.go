@@ -25,6 +25,8 @@ type Model struct {
 	plan     Plan
 	// moves are those of the spec followed by the defaults that were chosen.
 	moves []MoveSpec
+	// statistics is the number of columns, at the end of a draw, that moves report.
+	statistics int
 
 	mu       sync.Mutex
 	matrices map[string]matrixFile
@@ -45,7 +47,7 @@ type Plan struct {
 	Data []*Data
 	// Files names every file that the model reads, as [Spec.Open] takes it.
 	Files []string
-	// Columns names the values of a draw.
+	// Columns names the values of a draw. The statistics of a [Reporter] come last.
 	Columns []string
 	// Approximations says what is not exact. It is empty for an exact run.
 	Approximations []string
@@ -66,6 +68,7 @@ type PlannedNode struct {
 
 // PlannedMove describes a move.
 type PlannedMove struct {
+	// Target is a node's name, or several with commas between: see [PlannedMove.Targets].
 	Type, Target string
 	// AlsoSamples names the other nodes that it samples.
 	AlsoSamples []string

@@ -13,6 +13,7 @@ type monitor struct {
 	sources   []source
 	observed  []Node
 	predicted []predictor
+	reports   []report
 	pointwise *pointwise
 	row       []float64
 }
@@ -25,7 +26,7 @@ type source struct {
 	width    int
 }
 
-func newMonitor(g *modelGraph) (*monitor, error) {
+func newMonitor(g *modelGraph, moves []Move) (*monitor, error) {
 	asked := map[*vertex]bool{}
 	for _, name := range g.model.spec.Run.Monitor {
 		v, err := g.find("monitor", name)
@@ -34,7 +35,7 @@ func newMonitor(g *modelGraph) (*monitor, error) {
 		}
 		asked[v] = true
 	}
-	m := &monitor{}
+	m := &monitor{reports: reportsOf(moves)}
 	width := 0
 	add := func(s source) {
 		m.sources = append(m.sources, s)
@@ -71,6 +72,9 @@ func newMonitor(g *modelGraph) (*monitor, error) {
 		}
 		m.predicted, width = append(m.predicted, node), width+sizeOf(node.shape)
 	}
+	for _, r := range m.reports {
+		width += len(r.names)
+	}
 	m.row = make([]float64, width)
 	var err error
 	m.pointwise, err = newPointwise(g)
@@ -96,6 +100,7 @@ func (v *vertex) columns() []int {
 	return elements
 }
 
+// names leaves out the statistics of moves.
 func (m *monitor) names() []string {
 	var names []string
 	for _, s := range m.sources {
@@ -152,6 +157,10 @@ func (m *monitor) read(c *Chain) {
 		size := sizeOf(node.shape)
 		node.Predict(c.stream(streamPredict, node.v.position), rest[:size])
 		rest = rest[size:]
+	}
+	for _, r := range m.reports {
+		r.Statistics(rest[:len(r.names)])
+		rest = rest[len(r.names):]
 	}
 	m.pointwise.record(c)
 }

@@ -81,6 +81,24 @@ type Density interface {
 	LogLikelihood(index int) float64
 }
 
+// BlockDensity is a [Density] that can change all elements at once: see [SetAll].
+type BlockDensity interface {
+	Density
+	SetAll(x []float64)
+}
+
+// SetAll gives every element of the density's target its number in x. The engine's
+// densities then compute each derived value once, and not once for each element.
+func SetAll(density Density, x []float64) {
+	if block, ok := As[BlockDensity](density); ok {
+		block.SetAll(x)
+		return
+	}
+	for i, element := range x {
+		density.Set(i, element)
+	}
+}
+
 // Counter is a move that counts events, such as "proposed" and "accepted". The
 // counts are summed over chains and reported with the run.
 type Counter interface {

@@ -6,19 +6,23 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 )
 
 // makePlan chooses the moves and describes the model, from a trial set of nodes.
 func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 	sampled := map[*vertex]bool{}
+	var built []Move
 	add := func(spec MoveSpec, move Move, isDefault bool) {
 		info := move.Info()
 		planned := PlannedMove{
-			Type: spec.Move.Type(), Target: spec.Target,
+			Type: spec.Move.Type(), Target: strings.Join(spec.Targets(), betweenTargets),
 			Method: info.Method, Approximation: info.Approximation, Default: isDefault,
 		}
-		if _, extra := As[ExtraMove](spec.Move); !extra {
-			sampled[g.byName[spec.Target]] = true
+		if _, extra := As[ExtraMove](spec.Config()); !extra {
+			for _, name := range spec.Targets() {
+				sampled[g.byName[name]] = true
+			}
 		}
 		for _, v := range g.order {
 			if slices.ContainsFunc(info.AlsoSamples, func(n Node) bool { return n.Value() == v.node.Value() }) {
@@ -26,7 +30,7 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 				planned.AlsoSamples = append(planned.AlsoSamples, v.name)
 			}
 		}
-		m.moves = append(m.moves, spec)
+		m.moves, built = append(m.moves, spec), append(built, move)
 		m.plan.Moves = append(m.plan.Moves, planned)
 		m.noteApproximation(planned.label(), info.Approximation)
 	}
@@ -49,7 +53,7 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 			add(spec, move, true)
 		}
 		for _, config := range m.candidates() {
-			listed := func(s MoveSpec) bool { return s.Target == v.name && s.Move.Type() == config.Type() }
+			listed := func(s MoveSpec) bool { return slices.Contains(s.Targets(), v.name) && s.Move.Type() == config.Type() }
 			if _, extra := As[ExtraMove](config); !extra || slices.ContainsFunc(m.moves, listed) {
 				continue
 			}
@@ -61,12 +65,12 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 		}
 	}
 	m.describeNodes(g)
-	monitor, err := newMonitor(g)
+	monitor, err := newMonitor(g, built)
 	if err != nil {
 		return m.spec.blame("run", err)
 	}
 	m.plan.Columns = monitor.names()
-	return nil
+	return m.spec.blame("moves", m.nameStatistics(monitor.reports))
 }
 
 func (m *Model) describeNodes(g *modelGraph) {
@@ -105,16 +109,14 @@ func (v *vertex) fixed() bool { return v.derived != nil || v.node.Info().Fixed }
 
 func (g *modelGraph) newMove(ctx context.Context, spec MoveSpec) (move Move, err error) {
 	defer catch(&err)
-	v, err := g.find("target", spec.Target)
+	target, err := g.targetOf(spec)
 	switch {
 	case err != nil:
 		return nil, err
 	case spec.Move == nil:
 		return nil, errors.New("the move has no config")
-	case v.fixed():
-		return nil, KeyErrorf("target", "%s is fixed, so there is nothing to sample; remove this move", v.name)
 	}
-	if move, err = spec.Move.NewMove(ctx, v); err != nil {
+	if move, err = spec.Config().NewMove(ctx, target); err != nil {
 		return nil, err
 	}
 	if move == nil {

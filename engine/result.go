@@ -23,7 +23,7 @@ type Result struct {
 }
 
 // Variable is the posterior summary of one column of the draws. A figure that
-// is not defined, such as the R-hat of a constant, is NaN.
+// is not defined, such as the R-hat of a constant or of a move's statistic, is NaN.
 type Variable struct {
 	Name                   string
 	Mean, SD, Q5, Q50, Q95 float64

@@ -93,7 +93,7 @@ type DataSpec struct {
 	NA []string `toml:"na,loose"`
 }
 
-// MoveSpec applies a move to a node.
+// MoveSpec applies a move to a node. [Jointly] makes one for several nodes.
 type MoveSpec struct {
 	Target string
 	Move   MoveConfig
@@ -197,8 +197,8 @@ func (s *Spec) MarshalJSON() ([]byte, error) {
 	}
 	for _, m := range s.Moves {
 		if m.Move != nil {
-			move := encodeTyped(s.types.Moves, m.Move)
-			move["target"] = Text(m.Target)
+			move := encodeTyped(s.types.Moves, m.Config())
+			m.encodeTargets(move)
 			tree.Moves = append(tree.Moves, move)
 		}
 	}

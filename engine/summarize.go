@@ -41,6 +41,7 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 	if err := m.summarizeDraws(ctx, store, result); err != nil {
 		return nil, err
 	}
+	unjudge(result.Variables[len(result.Variables)-m.statistics:])
 	result.judge()
 	result.markPartial(m.spec.Run)
 	return result, nil

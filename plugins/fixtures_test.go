@@ -19,8 +19,8 @@ import (
 // fixtures are served by the test binary, and also registered in process.
 func fixtures() engine.Registry {
 	return engine.Registry{
-		Nodes: []engine.NodeConfig{normalConfig{Size: 1}, twiceConfig{}, faultyConfig{}, bulkConfig{}, countingConfig{}},
-		Moves: []engine.MoveConfig{walkConfig{Step: 1}, halveConfig{}},
+		Nodes: []engine.NodeConfig{normalConfig{Size: 1}, twiceConfig{}, faultyConfig{}, bulkConfig{}, countingConfig{}, regressionConfig{}},
+		Moves: []engine.MoveConfig{walkConfig{Step: 1}, halveConfig{}, blockConfig{Name: "accepted__"}},
 	}
 }
 
@@ -64,7 +64,7 @@ func (n *normal) Info() engine.NodeInfo {
 }
 
 func (n *normal) LogTerm(i int) float64 {
-	d := n.value.Data()[i] - n.mean.Data()[i]
+	d := n.value.Data()[i] - n.mean.Data()[i%len(n.mean.Data())]
 	return -d * d / 2
 }
 
@@ -77,7 +77,7 @@ func (n *normal) LogDensity() (sum float64) {
 
 func (n *normal) Reads(i int, visit func(*engine.Value, int)) {
 	visit(n.value, i)
-	visit(n.mean, i)
+	visit(n.mean, i%len(n.mean.Data()))
 }
 
 func (n *normal) Link(children []engine.Child) error {

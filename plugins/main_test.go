@@ -53,7 +53,13 @@ func child(role string) error {
 		_, err := io.Copy(io.Discard, os.Stdin)
 		return err
 	case "raw":
-		return serveRaw()
+		return serveRaw(raw{})
+	case "released":
+		messages, err := releasedMessages()
+		if err != nil {
+			return err
+		}
+		return serveRaw(released{messages: messages})
 	}
 	return plugins.Serve(inProcess())
 }

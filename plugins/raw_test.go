@@ -18,9 +18,9 @@ type raw struct {
 	protocol.UnimplementedPluginServer
 }
 
-func serveRaw() error {
+func serveRaw(server protocol.PluginServer) error {
 	plugin.Serve(&plugin.ServeConfig{
-		HandshakeConfig: protocol.Handshake(), Plugins: protocol.PluginSet(raw{}), GRPCServer: plugin.DefaultGRPCServer,
+		HandshakeConfig: protocol.Handshake(), Plugins: protocol.PluginSet(server), GRPCServer: plugin.DefaultGRPCServer,
 		TLSProvider: func() (*tls.Config, error) {
 			return protocol.MutualTLS([]byte(os.Getenv(protocol.EnvCert)), []byte(os.Getenv(protocol.EnvKey)), []byte(os.Getenv(protocol.EnvHostCert)))
 		},

@@ -47,6 +47,10 @@ func outcome(t *testing.T, model *engine.Model) string {
 			n.Precision = nil
 		}
 	}
+	if result.WAIC != nil {
+		fmt.Fprintln(&text, *result.WAIC)
+		result.WAIC = nil
+	}
 	plan := model.Plan()
 	fmt.Fprintln(&text, plan.Nodes, plan.Moves, plan.Columns, plan.Warnings, *result)
 	modeltest.Steps(t, model, 6, func(chain *engine.Chain) {

@@ -10,7 +10,7 @@ import (
 // Moves lists the types of the moves that update a node.
 func Moves(plan engine.Plan, node string) (types []string) {
 	for _, move := range plan.Moves {
-		for _, name := range append([]string{move.Target}, move.AlsoSamples...) {
+		for _, name := range append(move.Targets(), move.AlsoSamples...) {
 			if name == node {
 				types = append(types, move.Type)
 			}

@@ -55,11 +55,13 @@ type dataEntry struct {
 }
 
 type moveEntry struct {
-	Type   string           `json:"type"`
-	Target string           `json:"target"`
-	Method string           `json:"method,omitempty"`
-	Exact  bool             `json:"exact"`
-	Counts map[string]int64 `json:"counts,omitempty"`
+	Type   string `json:"type"`
+	Target string `json:"target"`
+	// Targets lists the nodes of a move that has several.
+	Targets []string         `json:"targets,omitempty"`
+	Method  string           `json:"method,omitempty"`
+	Exact   bool             `json:"exact"`
+	Counts  map[string]int64 `json:"counts,omitempty"`
 }
 
 func newManifest(model *engine.Model) (m manifest, err error) {
@@ -73,7 +75,11 @@ func newManifest(model *engine.Model) (m manifest, err error) {
 		m.Data[data.Name()] = dataEntry{data.SHA256(), data.Rows(), len(data.Columns()), data.Missing()}
 	}
 	for _, move := range plan.Moves {
-		m.Moves = append(m.Moves, moveEntry{Type: move.Type, Target: move.Target, Method: move.Method, Exact: move.Approximation == ""})
+		entry := moveEntry{Type: move.Type, Target: move.Target, Method: move.Method, Exact: move.Approximation == ""}
+		if targets := move.Targets(); len(targets) > 1 {
+			entry.Targets = targets
+		}
+		m.Moves = append(m.Moves, entry)
 	}
 	if m.Spec, err = json.Marshal(model.Spec()); err != nil {
 		return m, err

@@ -125,7 +125,7 @@ func IrisEdges() [][]string {
 // Method returns the method of the move on a node.
 func Method(model *engine.Model, node string) string {
 	for _, move := range model.Plan().Moves {
-		if move.Target == node {
+		if slices.Contains(move.Targets(), node) {
 			return move.Type + ": " + move.Method
 		}
 	}

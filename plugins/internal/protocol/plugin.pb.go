@@ -140,7 +140,7 @@ func (x NodeInfo_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use NodeInfo_Kind.Descriptor instead.
 func (NodeInfo_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18, 0}
+	return file_plugin_proto_rawDescGZIP(), []int{19, 0}
 }
 
 type Failure_Kind int32
@@ -193,7 +193,7 @@ func (x Failure_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Failure_Kind.Descriptor instead.
 func (Failure_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20, 0}
+	return file_plugin_proto_rawDescGZIP(), []int{21, 0}
 }
 
 type DescribeRequest struct {
@@ -291,7 +291,9 @@ type Type struct {
 	// The move replies to suits, and so may be chosen for a node that has none.
 	DefaultMove bool `protobuf:"varint,2,opt,name=default_move,json=defaultMove,proto3" json:"default_move,omitempty"`
 	// Such a move cannot sample its target alone, and is added beside its other moves.
-	ExtraMove     bool `protobuf:"varint,3,opt,name=extra_move,json=extraMove,proto3" json:"extra_move,omitempty"`
+	ExtraMove bool `protobuf:"varint,3,opt,name=extra_move,json=extraMove,proto3" json:"extra_move,omitempty"`
+	// The move can take several targets at once: see Target.parts.
+	JointMove     bool `protobuf:"varint,4,opt,name=joint_move,json=jointMove,proto3" json:"joint_move,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -343,6 +345,13 @@ func (x *Type) GetDefaultMove() bool {
 func (x *Type) GetExtraMove() bool {
 	if x != nil {
 		return x.ExtraMove
+	}
+	return false
+}
+
+func (x *Type) GetJointMove() bool {
+	if x != nil {
+		return x.JointMove
 	}
 	return false
 }
@@ -1353,7 +1362,7 @@ func (x *Value) GetNumbers() []float64 {
 	return nil
 }
 
-// Change alters node 0, or a node that the move lists in Move.also. No number may be
+// Change alters node 0, another target, or a node that the move lists in Move.also. No number may be
 // NaN, and by the reply to step or init the value must lie in its domain.
 type Change struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1361,6 +1370,7 @@ type Change struct {
 	//
 	//	*Change_Set
 	//	*Change_Value
+	//	*Change_Block
 	Change        isChange_Change `protobuf_oneof:"change"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1421,6 +1431,15 @@ func (x *Change) GetValue() *Value {
 	return nil
 }
 
+func (x *Change) GetBlock() *Block {
+	if x != nil {
+		if x, ok := x.Change.(*Change_Block); ok {
+			return x.Block
+		}
+	}
+	return nil
+}
+
 type isChange_Change interface {
 	isChange_Change()
 }
@@ -1436,14 +1455,23 @@ type Change_Value struct {
 	Value *Value `protobuf:"bytes,2,opt,name=value,proto3,oneof"`
 }
 
+type Change_Block struct {
+	// As set, for all elements at once. Send it only if Target.blocks is set.
+	Block *Block `protobuf:"bytes,3,opt,name=block,proto3,oneof"`
+}
+
 func (*Change_Set) isChange_Change() {}
 
 func (*Change_Value) isChange_Change() {}
 
+func (*Change_Block) isChange_Change() {}
+
 type Element struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Index         int64                  `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
-	Number        float64                `protobuf:"fixed64,2,opt,name=number,proto3" json:"number,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Index  int64                  `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
+	Number float64                `protobuf:"fixed64,2,opt,name=number,proto3" json:"number,omitempty"`
+	// As in DensityQuery.
+	Part          uint32 `protobuf:"varint,3,opt,name=part,proto3" json:"part,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1492,6 +1520,66 @@ func (x *Element) GetNumber() float64 {
 	return 0
 }
 
+func (x *Element) GetPart() uint32 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
+type Block struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Numbers []float64              `protobuf:"fixed64,1,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
+	// As in DensityQuery.
+	Part          uint32 `protobuf:"varint,2,opt,name=part,proto3" json:"part,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Block) Reset() {
+	*x = Block{}
+	mi := &file_plugin_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Block) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Block) ProtoMessage() {}
+
+func (x *Block) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Block.ProtoReflect.Descriptor instead.
+func (*Block) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Block) GetNumbers() []float64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return nil
+}
+
+func (x *Block) GetPart() uint32 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
 // DensityQuery asks for the terms of the log density that depend on one element of the
 // target. The sum of both parts is its log conditional density, up to a constant, and
 // -Inf outside the support. Do not ask for the likelihood of a value outside the
@@ -1504,14 +1592,16 @@ type DensityQuery struct {
 	// The terms of the target's own density.
 	Prior bool `protobuf:"varint,2,opt,name=prior,proto3" json:"prior,omitempty"`
 	// The terms of its children's densities.
-	Likelihood    bool `protobuf:"varint,3,opt,name=likelihood,proto3" json:"likelihood,omitempty"`
+	Likelihood bool `protobuf:"varint,3,opt,name=likelihood,proto3" json:"likelihood,omitempty"`
+	// 0 for the whole target, or one of Target.parts alone, counted from 1.
+	Part          uint32 `protobuf:"varint,4,opt,name=part,proto3" json:"part,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DensityQuery) Reset() {
 	*x = DensityQuery{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1523,7 +1613,7 @@ func (x *DensityQuery) String() string {
 func (*DensityQuery) ProtoMessage() {}
 
 func (x *DensityQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1536,7 +1626,7 @@ func (x *DensityQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DensityQuery.ProtoReflect.Descriptor instead.
 func (*DensityQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *DensityQuery) GetIndex() int64 {
@@ -1560,10 +1650,17 @@ func (x *DensityQuery) GetLikelihood() bool {
 	return false
 }
 
+func (x *DensityQuery) GetPart() uint32 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
 type NewMove struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Type  string                 `protobuf:"bytes,1,opt,name=type,proto3" json:"type,omitempty"`
-	// The keys of the spec's table, but for type and target, as a JSON object.
+	// The keys of the spec's table, but for its type and targets, as a JSON object.
 	// Infinity is written 1e999. Refuse a key that you do not know.
 	Keys          string  `protobuf:"bytes,2,opt,name=keys,proto3" json:"keys,omitempty"`
 	Target        *Target `protobuf:"bytes,3,opt,name=target,proto3" json:"target,omitempty"`
@@ -1573,7 +1670,7 @@ type NewMove struct {
 
 func (x *NewMove) Reset() {
 	*x = NewMove{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1585,7 +1682,7 @@ func (x *NewMove) String() string {
 func (*NewMove) ProtoMessage() {}
 
 func (x *NewMove) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1598,7 +1695,7 @@ func (x *NewMove) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewMove.ProtoReflect.Descriptor instead.
 func (*NewMove) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *NewMove) GetType() string {
@@ -1629,14 +1726,21 @@ type Target struct {
 	Node     *Neighbor `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
 	Children []*Child  `protobuf:"bytes,3,rep,name=children,proto3" json:"children,omitempty"`
 	// The host can send HostMessage.pace. The first hosts could not.
-	Paced         bool `protobuf:"varint,4,opt,name=paced,proto3" json:"paced,omitempty"`
+	Paced bool `protobuf:"varint,4,opt,name=paced,proto3" json:"paced,omitempty"`
+	// The host takes Change.block. The first hosts did not.
+	Blocks bool `protobuf:"varint,5,opt,name=blocks,proto3" json:"blocks,omitempty"`
+	// The nodes of a move that has several targets, all of them watched. Then node is the
+	// first, and children are the other nodes that depend on any. An index runs through
+	// the elements of each part in turn. The prior holds the terms of the parts' own
+	// densities, the likelihood those of the children, and each term counts once.
+	Parts         []*Target `protobuf:"bytes,6,rep,name=parts,proto3" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Target) Reset() {
 	*x = Target{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1648,7 +1752,7 @@ func (x *Target) String() string {
 func (*Target) ProtoMessage() {}
 
 func (x *Target) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1661,7 +1765,7 @@ func (x *Target) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Target.ProtoReflect.Descriptor instead.
 func (*Target) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Target) GetName() string {
@@ -1692,6 +1796,20 @@ func (x *Target) GetPaced() bool {
 	return false
 }
 
+func (x *Target) GetBlocks() bool {
+	if x != nil {
+		return x.Blocks
+	}
+	return false
+}
+
+func (x *Target) GetParts() []*Target {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
 // Neighbor is a node of the model, as a plugin sees it.
 type Neighbor struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1714,7 +1832,7 @@ type Neighbor struct {
 
 func (x *Neighbor) Reset() {
 	*x = Neighbor{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1726,7 +1844,7 @@ func (x *Neighbor) String() string {
 func (*Neighbor) ProtoMessage() {}
 
 func (x *Neighbor) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1739,7 +1857,7 @@ func (x *Neighbor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Neighbor.ProtoReflect.Descriptor instead.
 func (*Neighbor) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Neighbor) GetId() uint32 {
@@ -1806,7 +1924,7 @@ type Child struct {
 
 func (x *Child) Reset() {
 	*x = Child{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1818,7 +1936,7 @@ func (x *Child) String() string {
 func (*Child) ProtoMessage() {}
 
 func (x *Child) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1831,7 +1949,7 @@ func (x *Child) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Child.ProtoReflect.Descriptor instead.
 func (*Child) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Child) GetName() string {
@@ -1886,7 +2004,7 @@ type NodeInfo struct {
 
 func (x *NodeInfo) Reset() {
 	*x = NodeInfo{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1898,7 +2016,7 @@ func (x *NodeInfo) String() string {
 func (*NodeInfo) ProtoMessage() {}
 
 func (x *NodeInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1911,7 +2029,7 @@ func (x *NodeInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NodeInfo.ProtoReflect.Descriptor instead.
 func (*NodeInfo) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *NodeInfo) GetKind() NodeInfo_Kind {
@@ -1992,6 +2110,9 @@ type Reply struct {
 	Reads    []*Reads         `protobuf:"bytes,8,rep,name=reads,proto3" json:"reads,omitempty"`
 	Numbers  []float64        `protobuf:"fixed64,9,rep,packed,name=numbers,proto3" json:"numbers,omitempty"`
 	Points   *Points          `protobuf:"bytes,13,opt,name=points,proto3" json:"points,omitempty"`
+	// With the reply to every step: one number for each of Move.statistics. NaN in a
+	// kept draw ends the run.
+	Statistics []float64 `protobuf:"fixed64,14,rep,packed,name=statistics,proto3" json:"statistics,omitempty"`
 	// These three are for Want.
 	Scatter       *Scatter  `protobuf:"bytes,10,opt,name=scatter,proto3" json:"scatter,omitempty"`
 	Traces        []float64 `protobuf:"fixed64,11,rep,packed,name=traces,proto3" json:"traces,omitempty"`
@@ -2002,7 +2123,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2014,7 +2135,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2027,7 +2148,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Reply) GetFailure() *Failure {
@@ -2100,6 +2221,13 @@ func (x *Reply) GetPoints() *Points {
 	return nil
 }
 
+func (x *Reply) GetStatistics() []float64 {
+	if x != nil {
+		return x.Statistics
+	}
+	return nil
+}
+
 func (x *Reply) GetScatter() *Scatter {
 	if x != nil {
 		return x.Scatter
@@ -2136,7 +2264,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2148,7 +2276,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2161,7 +2289,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Failure) GetKind() Failure_Kind {
@@ -2206,14 +2334,16 @@ type Move struct {
 	Adapts   bool `protobuf:"varint,5,opt,name=adapts,proto3" json:"adapts,omitempty"`
 	Counts   bool `protobuf:"varint,6,opt,name=counts,proto3" json:"counts,omitempty"`
 	// It wants HostMessage.pace.
-	Paces         bool `protobuf:"varint,7,opt,name=paces,proto3" json:"paces,omitempty"`
+	Paces bool `protobuf:"varint,7,opt,name=paces,proto3" json:"paces,omitempty"`
+	// The names of the statistics, such as "divergent__", that it adds to every draw.
+	Statistics    []string `protobuf:"bytes,8,rep,name=statistics,proto3" json:"statistics,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Move) Reset() {
 	*x = Move{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2225,7 +2355,7 @@ func (x *Move) String() string {
 func (*Move) ProtoMessage() {}
 
 func (x *Move) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2238,7 +2368,7 @@ func (x *Move) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Move.ProtoReflect.Descriptor instead.
 func (*Move) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Move) GetMethod() string {
@@ -2290,6 +2420,13 @@ func (x *Move) GetPaces() bool {
 	return false
 }
 
+func (x *Move) GetStatistics() []string {
+	if x != nil {
+		return x.Statistics
+	}
+	return nil
+}
+
 // Answer ends a query. Each query says which fields it gets.
 type Answer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2310,7 +2447,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2322,7 +2459,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2335,7 +2472,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Answer) GetFailure() *Failure {
@@ -2430,7 +2567,7 @@ type NewNode struct {
 
 func (x *NewNode) Reset() {
 	*x = NewNode{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2442,7 +2579,7 @@ func (x *NewNode) String() string {
 func (*NewNode) ProtoMessage() {}
 
 func (x *NewNode) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2455,7 +2592,7 @@ func (x *NewNode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NewNode.ProtoReflect.Descriptor instead.
 func (*NewNode) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *NewNode) GetType() string {
@@ -2523,7 +2660,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2535,7 +2672,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2548,7 +2685,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Node) GetShape() []int64 {
@@ -2654,7 +2791,7 @@ type Points struct {
 
 func (x *Points) Reset() {
 	*x = Points{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2666,7 +2803,7 @@ func (x *Points) String() string {
 func (*Points) ProtoMessage() {}
 
 func (x *Points) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2679,7 +2816,7 @@ func (x *Points) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Points.ProtoReflect.Descriptor instead.
 func (*Points) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Points) GetCount() int64 {
@@ -2705,7 +2842,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2717,7 +2854,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2730,7 +2867,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Link) GetChildren() []*Child {
@@ -2754,7 +2891,7 @@ type Want struct {
 
 func (x *Want) Reset() {
 	*x = Want{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2766,7 +2903,7 @@ func (x *Want) String() string {
 func (*Want) ProtoMessage() {}
 
 func (x *Want) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2779,7 +2916,7 @@ func (x *Want) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Want.ProtoReflect.Descriptor instead.
 func (*Want) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Want) GetScatter() bool {
@@ -2814,7 +2951,7 @@ type Scatter struct {
 
 func (x *Scatter) Reset() {
 	*x = Scatter{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2826,7 +2963,7 @@ func (x *Scatter) String() string {
 func (*Scatter) ProtoMessage() {}
 
 func (x *Scatter) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2839,7 +2976,7 @@ func (x *Scatter) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Scatter.ProtoReflect.Descriptor instead.
 func (*Scatter) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Scatter) GetCount() float64 {
@@ -2867,7 +3004,7 @@ type Rescale struct {
 
 func (x *Rescale) Reset() {
 	*x = Rescale{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2879,7 +3016,7 @@ func (x *Rescale) String() string {
 func (*Rescale) ProtoMessage() {}
 
 func (x *Rescale) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2892,7 +3029,7 @@ func (x *Rescale) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rescale.ProtoReflect.Descriptor instead.
 func (*Rescale) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Rescale) GetNode() uint32 {
@@ -2920,7 +3057,7 @@ type Symmetric struct {
 
 func (x *Symmetric) Reset() {
 	*x = Symmetric{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2932,7 +3069,7 @@ func (x *Symmetric) String() string {
 func (*Symmetric) ProtoMessage() {}
 
 func (x *Symmetric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2945,7 +3082,7 @@ func (x *Symmetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Symmetric.ProtoReflect.Descriptor instead.
 func (*Symmetric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Symmetric) GetSize() int64 {
@@ -2973,7 +3110,7 @@ type Matrix struct {
 
 func (x *Matrix) Reset() {
 	*x = Matrix{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2985,7 +3122,7 @@ func (x *Matrix) String() string {
 func (*Matrix) ProtoMessage() {}
 
 func (x *Matrix) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2998,7 +3135,7 @@ func (x *Matrix) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
 func (*Matrix) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Matrix) GetRows() int64 {
@@ -3034,7 +3171,7 @@ type Reads struct {
 
 func (x *Reads) Reset() {
 	*x = Reads{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3046,7 +3183,7 @@ func (x *Reads) String() string {
 func (*Reads) ProtoMessage() {}
 
 func (x *Reads) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3059,7 +3196,7 @@ func (x *Reads) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reads.ProtoReflect.Descriptor instead.
 func (*Reads) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Reads) GetNodes() []uint32 {
@@ -3087,7 +3224,7 @@ type Reference struct {
 
 func (x *Reference) Reset() {
 	*x = Reference{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3099,7 +3236,7 @@ func (x *Reference) String() string {
 func (*Reference) ProtoMessage() {}
 
 func (x *Reference) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3112,7 +3249,7 @@ func (x *Reference) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reference.ProtoReflect.Descriptor instead.
 func (*Reference) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Reference) GetKey() string {
@@ -3144,7 +3281,7 @@ type Data struct {
 
 func (x *Data) Reset() {
 	*x = Data{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3156,7 +3293,7 @@ func (x *Data) String() string {
 func (*Data) ProtoMessage() {}
 
 func (x *Data) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3169,7 +3306,7 @@ func (x *Data) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Data.ProtoReflect.Descriptor instead.
 func (*Data) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Data) GetId() uint32 {
@@ -3230,7 +3367,7 @@ type DataQuery struct {
 
 func (x *DataQuery) Reset() {
 	*x = DataQuery{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3242,7 +3379,7 @@ func (x *DataQuery) String() string {
 func (*DataQuery) ProtoMessage() {}
 
 func (x *DataQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3255,7 +3392,7 @@ func (x *DataQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DataQuery.ProtoReflect.Descriptor instead.
 func (*DataQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *DataQuery) GetId() uint32 {
@@ -3350,7 +3487,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3362,7 +3499,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3375,7 +3512,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Publish) GetStates() [][]byte {
@@ -3396,7 +3533,7 @@ type Findings struct {
 
 func (x *Findings) Reset() {
 	*x = Findings{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3408,7 +3545,7 @@ func (x *Findings) String() string {
 func (*Findings) ProtoMessage() {}
 
 func (x *Findings) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3421,7 +3558,7 @@ func (x *Findings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Findings.ProtoReflect.Descriptor instead.
 func (*Findings) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Findings) GetNetworks() []*Network {
@@ -3463,7 +3600,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3475,7 +3612,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3488,7 +3625,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Network) GetName() string {
@@ -3550,7 +3687,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3562,7 +3699,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3575,7 +3712,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -3645,7 +3782,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3657,7 +3794,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3670,7 +3807,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -3705,7 +3842,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3717,7 +3854,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3730,7 +3867,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Table) GetName() string {
@@ -3760,7 +3897,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3772,7 +3909,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3785,7 +3922,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Column) GetName() string {
@@ -3824,12 +3961,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\x0fDescribeRequest\"m\n" +
 	"\vDescription\x12.\n" +
 	"\x05nodes\x18\x01 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05nodes\x12.\n" +
-	"\x05moves\x18\x02 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05moves\"\\\n" +
+	"\x05moves\x18\x02 \x03(\v2\x18.wishbone.plugin.v1.TypeR\x05moves\"{\n" +
 	"\x04Type\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12!\n" +
 	"\fdefault_move\x18\x02 \x01(\bR\vdefaultMove\x12\x1d\n" +
 	"\n" +
-	"extra_move\x18\x03 \x01(\bR\textraMove\"\xb7\n" +
+	"extra_move\x18\x03 \x01(\bR\textraMove\x12\x1d\n" +
+	"\n" +
+	"joint_move\x18\x04 \x01(\bR\tjointMove\"\xb7\n" +
 	"\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
@@ -3891,29 +4030,37 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05bytes\x18\x01 \x01(\fR\x05bytes\"5\n" +
 	"\x05Value\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x18\n" +
-	"\anumbers\x18\x02 \x03(\x01R\anumbers\"v\n" +
+	"\anumbers\x18\x02 \x03(\x01R\anumbers\"\xa9\x01\n" +
 	"\x06Change\x12/\n" +
 	"\x03set\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.ElementH\x00R\x03set\x121\n" +
-	"\x05value\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.ValueH\x00R\x05valueB\b\n" +
-	"\x06change\"7\n" +
+	"\x05value\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.ValueH\x00R\x05value\x121\n" +
+	"\x05block\x18\x03 \x01(\v2\x19.wishbone.plugin.v1.BlockH\x00R\x05blockB\b\n" +
+	"\x06change\"K\n" +
 	"\aElement\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x03R\x05index\x12\x16\n" +
-	"\x06number\x18\x02 \x01(\x01R\x06number\"Z\n" +
+	"\x06number\x18\x02 \x01(\x01R\x06number\x12\x12\n" +
+	"\x04part\x18\x03 \x01(\rR\x04part\"5\n" +
+	"\x05Block\x12\x18\n" +
+	"\anumbers\x18\x01 \x03(\x01R\anumbers\x12\x12\n" +
+	"\x04part\x18\x02 \x01(\rR\x04part\"n\n" +
 	"\fDensityQuery\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x03R\x05index\x12\x14\n" +
 	"\x05prior\x18\x02 \x01(\bR\x05prior\x12\x1e\n" +
 	"\n" +
 	"likelihood\x18\x03 \x01(\bR\n" +
-	"likelihood\"e\n" +
+	"likelihood\x12\x12\n" +
+	"\x04part\x18\x04 \x01(\rR\x04part\"e\n" +
 	"\aNewMove\x12\x12\n" +
 	"\x04type\x18\x01 \x01(\tR\x04type\x12\x12\n" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x122\n" +
-	"\x06target\x18\x03 \x01(\v2\x1a.wishbone.plugin.v1.TargetR\x06target\"\x9b\x01\n" +
+	"\x06target\x18\x03 \x01(\v2\x1a.wishbone.plugin.v1.TargetR\x06target\"\xe5\x01\n" +
 	"\x06Target\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x125\n" +
 	"\bchildren\x18\x03 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\x12\x14\n" +
-	"\x05paced\x18\x04 \x01(\bR\x05paced\"\xca\x01\n" +
+	"\x05paced\x18\x04 \x01(\bR\x05paced\x12\x16\n" +
+	"\x06blocks\x18\x05 \x01(\bR\x06blocks\x120\n" +
+	"\x05parts\x18\x06 \x03(\v2\x1a.wishbone.plugin.v1.TargetR\x05parts\"\xca\x01\n" +
 	"\bNeighbor\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x14\n" +
 	"\x05shape\x18\x02 \x03(\x03R\x05shape\x120\n" +
@@ -3943,7 +4090,7 @@ const file_plugin_proto_rawDesc = "" +
 	"CONTINUOUS\x10\x00\x12\f\n" +
 	"\bDISCRETE\x10\x01\x12\r\n" +
 	"\tADJACENCY\x10\x02\x12\x15\n" +
-	"\x11POSITIVE_DEFINITE\x10\x03\"\xfe\x04\n" +
+	"\x11POSITIVE_DEFINITE\x10\x03\"\x9e\x05\n" +
 	"\x05Reply\x125\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.FailureR\afailure\x12,\n" +
 	"\x04move\x18\x02 \x01(\v2\x18.wishbone.plugin.v1.MoveR\x04move\x12\x14\n" +
@@ -3954,7 +4101,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\bfindings\x18\a \x01(\v2\x1c.wishbone.plugin.v1.FindingsR\bfindings\x12/\n" +
 	"\x05reads\x18\b \x03(\v2\x19.wishbone.plugin.v1.ReadsR\x05reads\x12\x18\n" +
 	"\anumbers\x18\t \x03(\x01R\anumbers\x122\n" +
-	"\x06points\x18\r \x01(\v2\x1a.wishbone.plugin.v1.PointsR\x06points\x125\n" +
+	"\x06points\x18\r \x01(\v2\x1a.wishbone.plugin.v1.PointsR\x06points\x12\x1e\n" +
+	"\n" +
+	"statistics\x18\x0e \x03(\x01R\n" +
+	"statistics\x125\n" +
 	"\ascatter\x18\n" +
 	" \x01(\v2\x1b.wishbone.plugin.v1.ScatterR\ascatter\x12\x16\n" +
 	"\x06traces\x18\v \x03(\x01R\x06traces\x12$\n" +
@@ -3973,7 +4123,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\aREFUSED\x10\x00\x12\n" +
 	"\n" +
 	"\x06BROKEN\x10\x01\x12\x0f\n" +
-	"\vUNSUPPORTED\x10\x02\"\xba\x01\n" +
+	"\vUNSUPPORTED\x10\x02\"\xda\x01\n" +
 	"\x04Move\x12\x16\n" +
 	"\x06method\x18\x01 \x01(\tR\x06method\x12$\n" +
 	"\rapproximation\x18\x02 \x01(\tR\rapproximation\x12\x12\n" +
@@ -3981,7 +4131,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\bstateful\x18\x04 \x01(\bR\bstateful\x12\x16\n" +
 	"\x06adapts\x18\x05 \x01(\bR\x06adapts\x12\x16\n" +
 	"\x06counts\x18\x06 \x01(\bR\x06counts\x12\x14\n" +
-	"\x05paces\x18\a \x01(\bR\x05paces\"\xbb\x03\n" +
+	"\x05paces\x18\a \x01(\bR\x05paces\x12\x1e\n" +
+	"\n" +
+	"statistics\x18\b \x03(\tR\n" +
+	"statistics\"\xbb\x03\n" +
 	"\x06Answer\x125\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.FailureR\afailure\x12\x1b\n" +
 	"\tlog_prior\x18\x02 \x01(\x01R\blogPrior\x12%\n" +
@@ -4114,7 +4267,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 44)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -4131,117 +4284,120 @@ var file_plugin_proto_goTypes = []any{
 	(*Value)(nil),           // 12: wishbone.plugin.v1.Value
 	(*Change)(nil),          // 13: wishbone.plugin.v1.Change
 	(*Element)(nil),         // 14: wishbone.plugin.v1.Element
-	(*DensityQuery)(nil),    // 15: wishbone.plugin.v1.DensityQuery
-	(*NewMove)(nil),         // 16: wishbone.plugin.v1.NewMove
-	(*Target)(nil),          // 17: wishbone.plugin.v1.Target
-	(*Neighbor)(nil),        // 18: wishbone.plugin.v1.Neighbor
-	(*Child)(nil),           // 19: wishbone.plugin.v1.Child
-	(*NodeInfo)(nil),        // 20: wishbone.plugin.v1.NodeInfo
-	(*Reply)(nil),           // 21: wishbone.plugin.v1.Reply
-	(*Failure)(nil),         // 22: wishbone.plugin.v1.Failure
-	(*Move)(nil),            // 23: wishbone.plugin.v1.Move
-	(*Answer)(nil),          // 24: wishbone.plugin.v1.Answer
-	(*NewNode)(nil),         // 25: wishbone.plugin.v1.NewNode
-	(*Node)(nil),            // 26: wishbone.plugin.v1.Node
-	(*Points)(nil),          // 27: wishbone.plugin.v1.Points
-	(*Link)(nil),            // 28: wishbone.plugin.v1.Link
-	(*Want)(nil),            // 29: wishbone.plugin.v1.Want
-	(*Scatter)(nil),         // 30: wishbone.plugin.v1.Scatter
-	(*Rescale)(nil),         // 31: wishbone.plugin.v1.Rescale
-	(*Symmetric)(nil),       // 32: wishbone.plugin.v1.Symmetric
-	(*Matrix)(nil),          // 33: wishbone.plugin.v1.Matrix
-	(*Reads)(nil),           // 34: wishbone.plugin.v1.Reads
-	(*Reference)(nil),       // 35: wishbone.plugin.v1.Reference
-	(*Data)(nil),            // 36: wishbone.plugin.v1.Data
-	(*DataQuery)(nil),       // 37: wishbone.plugin.v1.DataQuery
-	(*Publish)(nil),         // 38: wishbone.plugin.v1.Publish
-	(*Findings)(nil),        // 39: wishbone.plugin.v1.Findings
-	(*Network)(nil),         // 40: wishbone.plugin.v1.Network
-	(*Edge)(nil),            // 41: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 42: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 43: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 44: wishbone.plugin.v1.Column
-	nil,                     // 45: wishbone.plugin.v1.Reply.CountsEntry
+	(*Block)(nil),           // 15: wishbone.plugin.v1.Block
+	(*DensityQuery)(nil),    // 16: wishbone.plugin.v1.DensityQuery
+	(*NewMove)(nil),         // 17: wishbone.plugin.v1.NewMove
+	(*Target)(nil),          // 18: wishbone.plugin.v1.Target
+	(*Neighbor)(nil),        // 19: wishbone.plugin.v1.Neighbor
+	(*Child)(nil),           // 20: wishbone.plugin.v1.Child
+	(*NodeInfo)(nil),        // 21: wishbone.plugin.v1.NodeInfo
+	(*Reply)(nil),           // 22: wishbone.plugin.v1.Reply
+	(*Failure)(nil),         // 23: wishbone.plugin.v1.Failure
+	(*Move)(nil),            // 24: wishbone.plugin.v1.Move
+	(*Answer)(nil),          // 25: wishbone.plugin.v1.Answer
+	(*NewNode)(nil),         // 26: wishbone.plugin.v1.NewNode
+	(*Node)(nil),            // 27: wishbone.plugin.v1.Node
+	(*Points)(nil),          // 28: wishbone.plugin.v1.Points
+	(*Link)(nil),            // 29: wishbone.plugin.v1.Link
+	(*Want)(nil),            // 30: wishbone.plugin.v1.Want
+	(*Scatter)(nil),         // 31: wishbone.plugin.v1.Scatter
+	(*Rescale)(nil),         // 32: wishbone.plugin.v1.Rescale
+	(*Symmetric)(nil),       // 33: wishbone.plugin.v1.Symmetric
+	(*Matrix)(nil),          // 34: wishbone.plugin.v1.Matrix
+	(*Reads)(nil),           // 35: wishbone.plugin.v1.Reads
+	(*Reference)(nil),       // 36: wishbone.plugin.v1.Reference
+	(*Data)(nil),            // 37: wishbone.plugin.v1.Data
+	(*DataQuery)(nil),       // 38: wishbone.plugin.v1.DataQuery
+	(*Publish)(nil),         // 39: wishbone.plugin.v1.Publish
+	(*Findings)(nil),        // 40: wishbone.plugin.v1.Findings
+	(*Network)(nil),         // 41: wishbone.plugin.v1.Network
+	(*Edge)(nil),            // 42: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 43: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 44: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 45: wishbone.plugin.v1.Column
+	nil,                     // 46: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
 	4,  // 1: wishbone.plugin.v1.Description.moves:type_name -> wishbone.plugin.v1.Type
 	12, // 2: wishbone.plugin.v1.HostMessage.values:type_name -> wishbone.plugin.v1.Value
-	29, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
-	31, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
+	30, // 3: wishbone.plugin.v1.HostMessage.want:type_name -> wishbone.plugin.v1.Want
+	32, // 4: wishbone.plugin.v1.HostMessage.rescales:type_name -> wishbone.plugin.v1.Rescale
 	10, // 5: wishbone.plugin.v1.HostMessage.pace:type_name -> wishbone.plugin.v1.Pace
-	24, // 6: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
-	16, // 7: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
-	16, // 8: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
+	25, // 6: wishbone.plugin.v1.HostMessage.answer:type_name -> wishbone.plugin.v1.Answer
+	17, // 7: wishbone.plugin.v1.HostMessage.new_move:type_name -> wishbone.plugin.v1.NewMove
+	17, // 8: wishbone.plugin.v1.HostMessage.suits:type_name -> wishbone.plugin.v1.NewMove
 	8,  // 9: wishbone.plugin.v1.HostMessage.step:type_name -> wishbone.plugin.v1.Seed
 	9,  // 10: wishbone.plugin.v1.HostMessage.adapt:type_name -> wishbone.plugin.v1.Adapt
 	7,  // 11: wishbone.plugin.v1.HostMessage.counts:type_name -> wishbone.plugin.v1.Empty
 	7,  // 12: wishbone.plugin.v1.HostMessage.save:type_name -> wishbone.plugin.v1.Empty
 	11, // 13: wishbone.plugin.v1.HostMessage.load:type_name -> wishbone.plugin.v1.State
-	25, // 14: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
-	28, // 15: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
+	26, // 14: wishbone.plugin.v1.HostMessage.new_node:type_name -> wishbone.plugin.v1.NewNode
+	29, // 15: wishbone.plugin.v1.HostMessage.link:type_name -> wishbone.plugin.v1.Link
 	8,  // 16: wishbone.plugin.v1.HostMessage.init:type_name -> wishbone.plugin.v1.Seed
-	17, // 17: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
+	18, // 17: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
 	7,  // 18: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
 	8,  // 19: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
-	38, // 20: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
+	39, // 20: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
 	7,  // 21: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
 	7,  // 22: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
 	7,  // 23: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
 	8,  // 24: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
 	8,  // 25: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
 	13, // 26: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	21, // 27: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	15, // 28: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	35, // 29: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	35, // 30: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	22, // 27: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	16, // 28: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	36, // 29: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	36, // 30: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
 	7,  // 31: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	35, // 32: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	37, // 33: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	31, // 34: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	36, // 32: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	38, // 33: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	32, // 34: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
 	14, // 35: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
 	12, // 36: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	17, // 37: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	18, // 38: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	19, // 39: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	20, // 40: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	18, // 41: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 42: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	22, // 43: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	23, // 44: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	45, // 45: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	26, // 46: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	39, // 47: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	34, // 48: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	27, // 49: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
-	30, // 50: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 51: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	22, // 52: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	30, // 53: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	18, // 54: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	36, // 55: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	33, // 56: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	20, // 57: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	19, // 58: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	32, // 59: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 60: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 61: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 62: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	40, // 63: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	43, // 64: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	41, // 65: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	32, // 66: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	42, // 67: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	44, // 68: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 69: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 70: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 71: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 72: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	71, // [71:73] is the sub-list for method output_type
-	69, // [69:71] is the sub-list for method input_type
-	69, // [69:69] is the sub-list for extension type_name
-	69, // [69:69] is the sub-list for extension extendee
-	0,  // [0:69] is the sub-list for field type_name
+	15, // 37: wishbone.plugin.v1.Change.block:type_name -> wishbone.plugin.v1.Block
+	18, // 38: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	19, // 39: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	20, // 40: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	18, // 41: wishbone.plugin.v1.Target.parts:type_name -> wishbone.plugin.v1.Target
+	21, // 42: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	19, // 43: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 44: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	23, // 45: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	24, // 46: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	46, // 47: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	27, // 48: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	40, // 49: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	35, // 50: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	28, // 51: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
+	31, // 52: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 53: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	23, // 54: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	31, // 55: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	19, // 56: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	37, // 57: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	34, // 58: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	21, // 59: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	20, // 60: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	33, // 61: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	7,  // 62: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 63: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 64: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	41, // 65: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	44, // 66: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	42, // 67: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	33, // 68: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	43, // 69: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	45, // 70: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 71: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 72: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 73: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 74: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	73, // [73:75] is the sub-list for method output_type
+	71, // [71:73] is the sub-list for method input_type
+	71, // [71:71] is the sub-list for extension type_name
+	71, // [71:71] is the sub-list for extension extendee
+	0,  // [0:71] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4289,9 +4445,10 @@ func file_plugin_proto_init() {
 	file_plugin_proto_msgTypes[11].OneofWrappers = []any{
 		(*Change_Set)(nil),
 		(*Change_Value)(nil),
+		(*Change_Block)(nil),
 	}
-	file_plugin_proto_msgTypes[19].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[35].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[20].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[36].OneofWrappers = []any{
 		(*DataQuery_Values)(nil),
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
@@ -4303,7 +4460,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   44,
+			NumMessages:   45,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -49,31 +49,6 @@ func (s *session) answer(ctx context.Context, in *protocol.PluginMessage) *proto
 	return &protocol.Answer{Failure: failure}
 }
 
-func (s *session) density() (engine.Density, error) {
-	if s.target == nil {
-		return nil, errors.New("there is no target")
-	}
-	return s.target.Density()
-}
-
-func (s *session) evaluate(query *protocol.DensityQuery, answer *protocol.Answer) error {
-	density, err := s.density()
-	if err != nil || !query.Prior && !query.Likelihood {
-		return err
-	}
-	// A plugin that overlooked a failure here would take both parts for zero.
-	if size := len(s.peers[0].value.Data()); query.Index < engine.AllElements || query.Index >= int64(size) {
-		return s.faultf("asked for the density at the index %d, of a value of %d numbers", query.Index, size)
-	}
-	if query.Prior {
-		answer.LogPrior = density.LogPrior(int(query.Index))
-	}
-	if query.Likelihood {
-		answer.LogLikelihood = density.LogLikelihood(int(query.Index))
-	}
-	return nil
-}
-
 func (s *session) readPeer(in *protocol.PluginMessage, answer *protocol.Answer) error {
 	p, err := s.peer(max(in.GetWatch(), in.GetLogDensity(), in.GetScatter())) // two are zero
 	if err != nil {

@@ -35,7 +35,12 @@ func moveCapabilities(f *protocol.Move) capabilities {
 		reflect.TypeFor[engine.Adapter]():  f.Adapts,
 		reflect.TypeFor[engine.Counter]():  f.Counts,
 		reflect.TypeFor[engine.Pacer]():    f.Paces,
+		reflect.TypeFor[engine.Reporter](): len(f.Statistics) > 0,
 	}
+}
+
+func moveTypeCapabilities(t *protocol.Type) capabilities {
+	return capabilities{reflect.TypeFor[engine.JointMove](): t.JointMove}
 }
 
 // ofItsKind returns the node as a derived one, a layer or a scale-free layer, if it is

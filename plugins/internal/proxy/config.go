@@ -23,7 +23,7 @@ func Registry(ctx context.Context, program *process.Program) (registry engine.Re
 		registry.Nodes = append(registry.Nodes, nodeConfig{config{program: program, name: t.Name}})
 	}
 	for _, t := range p.Description.GetMoves() {
-		move := moveConfig{config{program: program, name: t.Name}}
+		move := moveConfig{config{program: program, name: t.Name}, moveTypeCapabilities(t)}
 		switch {
 		case t.DefaultMove && t.ExtraMove:
 			registry.Moves = append(registry.Moves, extraMoveConfig{defaultMoveConfig{move}})
@@ -68,7 +68,12 @@ func (c nodeConfig) NewNode(ctx context.Context, scope engine.Scope) (engine.Nod
 	return node, nil
 }
 
-type moveConfig struct{ config }
+type moveConfig struct {
+	config
+	capabilities
+}
+
+func (moveConfig) Joint() {}
 
 func (c moveConfig) open(ctx context.Context, target engine.Target) (*session, *protocol.NewMove, error) {
 	keys, err := protocol.EncodeKeys(c.Keys)
@@ -80,7 +85,7 @@ func (c moveConfig) open(ctx context.Context, target engine.Target) (*session, *
 		return nil, nil, err
 	}
 	s.peers[0].node, s.peers[0].value = target.Node(), target.Node().Value()
-	return s, &protocol.NewMove{Type: c.name, Keys: keys, Target: s.aim(target)}, nil
+	return s, &protocol.NewMove{Type: c.name, Keys: keys, Target: s.aimAt(target)}, nil
 }
 
 func (c moveConfig) NewMove(ctx context.Context, target engine.Target) (engine.Move, error) {

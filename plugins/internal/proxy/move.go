@@ -40,8 +40,9 @@ type move struct {
 	features *protocol.Move
 	info     engine.MoveInfo
 	// owner is the node whose own update this is, or nil.
-	owner *node
-	pace  *protocol.Pace // goes with the next step
+	owner      *node
+	pace       *protocol.Pace // goes with the next step
+	statistics []float64      // came with the last one
 }
 
 // ownedMove is a move with a session to itself.
@@ -81,6 +82,9 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	if err != nil {
 		return err
 	}
+	if m.statistics = reply.Statistics; len(m.statistics) != len(m.features.Statistics) {
+		return s.faultf("sent statistics of the wrong shape: %d numbers in place of %d", len(m.statistics), len(m.features.Statistics))
+	}
 	if err := s.checkDomains(); err != nil || m.owner == nil {
 		return err
 	}
@@ -101,6 +105,9 @@ func (m *move) Pace(done, length int) {
 		m.pace = &protocol.Pace{Done: int64(done), Length: int64(length)}
 	}
 }
+
+func (m *move) StatisticNames() []string { return m.features.Statistics }
+func (m *move) Statistics(dst []float64) { copy(dst, m.statistics) }
 
 func (m *move) Counts() map[string]int64 {
 	if !m.features.Counts {

@@ -143,7 +143,7 @@ func (n *node) Conditional(ctx context.Context, target engine.Target) (engine.Mo
 		return nil, nil
 	}
 	s.epoch++
-	reply, err := s.build(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Conditional{Conditional: s.aim(target)}})
+	reply, err := s.build(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_Conditional{Conditional: s.aimAt(target)}})
 	if err != nil || reply.Move == nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ type session struct {
 	failures []error // those that answers have carried
 	scope    engine.Scope
 	warn     func(string)
-	target   engine.Target
+	aims     []*aim              // the target, and then each of its nodes
 	rescales []*protocol.Rescale // waiting for the next request
 
 	// epoch grows whenever the plugin's node may have changed.

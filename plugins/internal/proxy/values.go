@@ -52,12 +52,6 @@ func (s *session) children(children []engine.Child) (described []*protocol.Child
 	return described
 }
 
-// aim makes target the subject of density queries, and describes it.
-func (s *session) aim(target engine.Target) *protocol.Target {
-	s.target = target
-	return &protocol.Target{Name: target.Name(), Node: s.introduce(target.Node()), Children: s.children(target.Children()), Paced: true}
-}
-
 func (s *session) peer(id uint32) (*peer, error) {
 	if int64(id) >= int64(len(s.peers)) || s.peers[id].value == nil {
 		return nil, fmt.Errorf("the unknown node id %d", id)
@@ -81,6 +75,8 @@ func (s *session) apply(changes []*protocol.Change) (err error) {
 		switch c := change.Change.(type) {
 		case *protocol.Change_Set:
 			err = s.set(c.Set)
+		case *protocol.Change_Block:
+			err = s.setAll(c.Block)
 		case *protocol.Change_Value:
 			err = s.store(c.Value)
 		default:
@@ -90,23 +86,6 @@ func (s *session) apply(changes []*protocol.Change) (err error) {
 			return err
 		}
 	}
-	return nil
-}
-
-func (s *session) set(element *protocol.Element) error {
-	density, err := s.density()
-	if err != nil {
-		return fmt.Errorf("one element, where only a whole value will do: %w", err)
-	}
-	p := s.peers[0]
-	if size := len(p.value.Data()); element.Index < 0 || element.Index >= int64(size) {
-		return fmt.Errorf("the index %d, for a value of %d numbers", element.Index, size)
-	}
-	if math.IsNaN(element.Number) {
-		return fmt.Errorf("NaN as element %d of a value", element.Index+1)
-	}
-	density.Set(int(element.Index), element.Number)
-	p.seen, p.unchecked = p.value.Version(), true
 	return nil
 }
 

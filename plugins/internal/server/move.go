@@ -3,7 +3,6 @@ package server
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
@@ -40,6 +39,9 @@ func (s *session) describeMove(move engine.Move, target *protocol.Target) (*prot
 	_, features.Stateful = engine.As[engine.Stateful](move)
 	_, features.Adapts = engine.As[engine.Adapter](move)
 	_, features.Counts = engine.As[engine.Counter](move)
+	if reporter, ok := engine.As[engine.Reporter](move); ok {
+		features.Statistics = reporter.StatisticNames()
+	}
 	_, features.Paces = engine.As[engine.Pacer](move)
 	if features.Paces && !target.GetPaced() {
 		return nil, errors.New("the move needs the length of the warm-up, which this host does not tell; upgrade Wishbone")
@@ -56,10 +58,7 @@ func (s *session) describeMove(move engine.Move, target *protocol.Target) (*prot
 
 func (s *session) serveMove(move engine.Move, request *protocol.HostMessage, reply *protocol.Reply) error {
 	if seed := request.GetStep(); seed != nil {
-		if pacer, ok := engine.As[engine.Pacer](move); ok && request.Pace != nil {
-			pacer.Pace(int(request.Pace.Done), int(request.Pace.Length))
-		}
-		return move.Step(s.stream.Context(), seed.Rand())
+		return s.step(move, seed, request.Pace, reply)
 	}
 	if adapter, ok := engine.As[engine.Adapter](move); ok && request.GetAdapt() != nil {
 		adapter.Adapt(request.GetAdapt().Warmup)
@@ -73,54 +72,16 @@ func (s *session) serveMove(move engine.Move, request *protocol.HostMessage, rep
 	return serveState(stateful, request, reply)
 }
 
-// target implements engine.Target.
-type target struct {
-	session  *session
-	name     string
-	node     engine.Node
-	children []engine.Child
-}
-
-func (s *session) target(t *protocol.Target) engine.Target {
-	return &target{session: s, name: t.GetName(), node: s.neighbor(t.GetNode()), children: s.children(t.GetChildren())}
-}
-
-func (t *target) Name() string             { return t.name }
-func (t *target) Node() engine.Node        { return t.node }
-func (t *target) Children() []engine.Child { return t.children }
-
-func (t *target) Density() (engine.Density, error) {
-	if _, err := t.session.ask(&protocol.PluginMessage{Body: &protocol.PluginMessage_Density{}}); err != nil {
-		return nil, err
+func (s *session) step(move engine.Move, seed *protocol.Seed, pace *protocol.Pace, reply *protocol.Reply) error {
+	if pacer, ok := engine.As[engine.Pacer](move); ok && pace != nil {
+		pacer.Pace(int(pace.Done), int(pace.Length))
 	}
-	return density{t.session, t.session.owner(t.node.Value())}, nil
-}
-
-// density implements engine.Density. What is set travels with the next message.
-type density struct {
-	session *session
-	target  *peer
-}
-
-func (d density) Set(index int, x float64) {
-	s, value := d.session, d.target.value
-	s.noteEdits()
-	value.Edit()[index] = x
-	d.target.seen = value.Version()
-	s.changes = append(s.changes, &protocol.Change{Change: &protocol.Change_Set{Set: &protocol.Element{Index: int64(index), Number: x}}})
-}
-
-func (d density) LogPrior(index int) float64 {
-	return d.ask(&protocol.DensityQuery{Index: int64(index), Prior: true}).LogPrior
-}
-
-func (d density) LogLikelihood(index int) float64 {
-	return d.ask(&protocol.DensityQuery{Index: int64(index), Likelihood: true}).LogLikelihood
-}
-
-func (d density) ask(query *protocol.DensityQuery) *protocol.Answer {
-	if answer := d.session.tell(&protocol.PluginMessage{Body: &protocol.PluginMessage_Density{Density: query}}); answer != nil {
-		return answer
+	if err := move.Step(s.stream.Context(), seed.Rand()); err != nil {
+		return err
 	}
-	return &protocol.Answer{LogPrior: math.NaN(), LogLikelihood: math.NaN()}
+	if reporter, ok := engine.As[engine.Reporter](move); ok {
+		reply.Statistics = make([]float64, len(reporter.StatisticNames()))
+		reporter.Statistics(reply.Statistics)
+	}
+	return nil
 }

@@ -31,7 +31,8 @@ func (s *Server) Describe(context.Context, *protocol.DescribeRequest) (*protocol
 	for _, config := range s.Registry.Moves {
 		_, isDefault := engine.As[engine.DefaultMove](config)
 		_, isExtra := engine.As[engine.ExtraMove](config)
-		description.Moves = append(description.Moves, &protocol.Type{Name: config.Type(), DefaultMove: isDefault, ExtraMove: isExtra})
+		_, isJoint := engine.As[engine.JointMove](config)
+		description.Moves = append(description.Moves, &protocol.Type{Name: config.Type(), DefaultMove: isDefault, ExtraMove: isExtra, JointMove: isJoint})
 	}
 	return description, nil
 }
