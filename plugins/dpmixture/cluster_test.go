@@ -27,7 +27,7 @@ func (s *spy) Step(context.Context, *engine.Rand) error {
 // Clusters are born in kept draws too, and a move in its warm-up need not be invariant.
 func TestClustersNeitherTuneNorRecord(t *testing.T) {
 	data, _ := simulate(1, 2, 3, 5, 0.8)
-	chain, m := start(t, compile(t, Config{}, data, 1, 5, 30))
+	chain, m := start(t, compile(t, Config{}, data, 5, 30))
 	spec, steps := m.base.model.Spec(), map[bool]int{}
 	spec.Moves = append(spec.Moves, engine.MoveSpec{Target: "G", Move: spy{steps: steps}})
 	var err error

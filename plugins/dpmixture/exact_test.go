@@ -151,7 +151,7 @@ func (x tiny) check(t *testing.T, step kernel, steps int) {
 	t.Parallel()
 	const chains, burnIn = 30, 50
 	data := mat.NewDense(len(x.rows), len(x.rows[0]), slices.Concat(x.rows...))
-	model, want := compile(t, x.config(), data, 1, 0, 1), x.posterior()
+	model, want := compile(t, x.config(), data, 0, 1), x.posterior()
 	shares := map[string][]float64{}
 	for event := range want {
 		shares[event] = make([]float64, chains)

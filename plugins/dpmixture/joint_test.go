@@ -14,9 +14,9 @@ import (
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
-func compile(t *testing.T, config Config, data mat.Matrix, chains, warmup, draws int) *engine.Model {
+func compile(t *testing.T, config Config, data mat.Matrix, warmup, draws int) *engine.Model {
 	t.Helper()
-	return compileRun(t, config, data, engine.Settings{Seed: 1, Chains: chains, Warmup: &warmup, Draws: draws})
+	return compileRun(t, config, data, engine.Settings{Seed: 1, Chains: 1, Warmup: &warmup, Draws: draws})
 }
 
 func compileRun(t *testing.T, config Config, data mat.Matrix, run engine.Settings) *engine.Model {
@@ -72,7 +72,7 @@ func TestJointDistribution(t *testing.T) {
 			config.EdgePrior, config.Kappa = engine.Number(edge), cmp.Or(config.Kappa, 2)
 			data, _ := simulate(1, 1, p, n, 0.8)
 			data.Set(0, 1, math.NaN())
-			chain, m := start(t, compile(t, config, data, 1, 0, 1))
+			chain, m := start(t, compile(t, config, data, 0, 1))
 			rng := engine.NewRand([2]uint64{1, 2})
 			draws := map[string][]float64{}
 			add := func(name string, x float64) { draws[name] = append(draws[name], x) }

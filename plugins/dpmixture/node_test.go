@@ -16,13 +16,13 @@ func TestRestores(t *testing.T) {
 	}{{"nodewise", 4}, {"drj", 4}, {"nodewise", 13}, {"nodewise", 1}} {
 		data, _ := simulate(1, 2, d.p, 8, 0.8)
 		data.Set(3, 0, math.NaN())
-		modeltest.Restores(t, compile(t, Config{Move: d.move}, data, 1, 4, 100), 15)
+		modeltest.Restores(t, compile(t, Config{Move: d.move}, data, 4, 100), 15)
 	}
 }
 
 func TestRefusesCutState(t *testing.T) {
 	data, _ := simulate(1, 2, 3, 5, 0.8)
-	chain, m := start(t, compile(t, Config{}, data, 1, 0, 1))
+	chain, m := start(t, compile(t, Config{}, data, 0, 1))
 	modeltest.Must(t, chain.Step(t.Context()))
 	state, err := m.SaveState()
 	modeltest.Must(t, err)
@@ -39,7 +39,7 @@ func TestWarnsAtTheLimit(t *testing.T) {
 		data.Set(i, 0, data.At(i, 0)+float64(i/20*15))
 	}
 	for limit, want := range map[int]bool{2: true, 20: false} {
-		result := modeltest.Run(t, compile(t, Config{MaxClusters: limit}, data, 1, 10, 30))
+		result := modeltest.Run(t, compile(t, Config{MaxClusters: limit}, data, 10, 30))
 		if warned(result, "raise max_clusters") != want {
 			t.Errorf("limit %d: %q", limit, result.Warnings)
 		}
@@ -48,7 +48,7 @@ func TestWarnsAtTheLimit(t *testing.T) {
 
 func TestPoolsChainsWhateverTheirLabels(t *testing.T) {
 	data, _ := simulate(1, 1, 3, 10, 0.8)
-	model := compile(t, Config{}, data, 1, 0, 1)
+	model := compile(t, Config{}, data, 0, 1)
 	state := func(labels ...int) []byte {
 		_, m := start(t, model)
 		m.labels = labels

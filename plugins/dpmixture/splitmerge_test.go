@@ -21,7 +21,7 @@ func TestProposedAndCurrentWeightsBalance(t *testing.T) {
 	bipartite := mat.NewDense(p, p, nil)
 	bipartite.Apply(func(i, j int, _ float64) float64 { return float64((i + j) % 2) }, bipartite)
 	data, _ := simulate(1, 1, p, 2, 0.8)
-	_, m := start(t, compile(t, Config{EdgePrior: engine.Matrix(bipartite)}, data, 1, 0, 1))
+	_, m := start(t, compile(t, Config{EdgePrior: engine.Matrix(bipartite)}, data, 0, 1))
 	b, g := m.base, m.clusters[0].graph
 	sums := b.weighted(m.rows, []float64{1, 1})
 	law := func(df float64, scale []float64) (*gwishart.Distribution, float64) {
