@@ -44,23 +44,10 @@ func (n *node) drawWeights(rng *engine.Rand) {
 }
 
 // drawDF is a slice step on log ν (Neal 2003), with the weights integrated out: given
-// them, ν could hardly move. The bracket is wide enough to need no stepping out.
+// them, ν could hardly move.
 func (n *node) drawDF(rng *engine.Rand) {
-	const width = 3
-	current := math.Log(n.df)
-	height := n.logPosteriorDF(current) - rng.ExpFloat64()
-	left := current - width*rng.Float64()
-	for right := left + width; right-left > 1e-12; {
-		x := left + (right-left)*rng.Float64()
-		switch {
-		case n.logPosteriorDF(x) >= height:
-			n.df = math.Exp(x)
-			return
-		case x < current:
-			left = x
-		default:
-			right = x
-		}
+	if logDF, ok := layer.Slice(rng, math.Log(n.df), 1, n.logPosteriorDF); ok {
+		n.df = math.Exp(logDF)
 	}
 }
 
