@@ -9,8 +9,9 @@
 // To extend the engine, implement [NodeConfig] and [Node], or [MoveConfig] and
 // [Move], and add the config to a [Registry]. Every chain builds its own nodes
 // and moves and calls them from one goroutine at a time, so they need no locks.
-// Anything beyond the two basic interfaces is optional, and found by type
-// assertion: see [Initializer], [Conditioner], [Stateful] and [Recorder].
+// Anything beyond the two basic interfaces is optional, and found with [As]. The
+// page docs/extension-points.md of this module lists every optional interface,
+// with when it is called and whether it works from a plugin process.
 //
 // A chain is a pure function of the spec, the data, the seed and the chain's
 // number. Nodes and moves keep that promise by drawing only from the [Rand]
