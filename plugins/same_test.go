@@ -67,6 +67,10 @@ func TestChildMatchesInProcess(t *testing.T) {
 		"studentt":  above + "[nodes.Z]\ntype = 'studentt'\nprecision = 'K'\nobserved = 'iris'\n[[moves]]\ntype = 'drj'\ntarget = 'G'\n",
 		"dpmixture": iris + "[nodes.Z]\ntype = 'dpmixture'\nobserved = 'iris'\n",
 		"densities": chain,
+		// Only a node that is known to be derived may be an index without being discrete.
+		"expression": iris + "[nodes.u]\ntype = 'gamma'\nsize = 2\nshape = 2\nrate = 1\n[nodes.k]\ntype = 'bernoulli'\np = 0.5\n" +
+			"[nodes.at]\ntype = 'deterministic'\nvalue = 'k + 1'\n[nodes.line]\ntype = 'deterministic'\nvalue = 'u[1] * iris.Sepal.Width'\n" +
+			"[nodes.y]\ntype = 'regression'\nmean = 'line + log(u[at])'\nobserved = 'iris.Petal.Width'\n[[moves]]\ntype = 'slice'\ntarget = 'u'\n",
 		"extra": iris + "[nodes.G]\ntype = 'graph'\n[nodes.Halved]\ntype = 'gwishart'\ngraph = 'G'\n" +
 			"[nodes.Z]\ntype = 'copula'\nprecision = 'Halved'\nobserved = 'iris'\n",
 		"data": iris + "[nodes.Z]\ntype = 'bulk'\nobserved = 'iris'\ngroup = 'Species'\nfile = 'm.csv'\n",
