@@ -82,9 +82,12 @@ func (d *Data) Factor(ctx context.Context, column string) (codes []int, levels [
 func (d *Data) FileRows(ctx context.Context) ([]int, error) { return d.source.FileRows(ctx) }
 
 // Untransform returns the function that takes a value of a column, counted from 0, back
-// to the units of the file. It fails for data that are held in another process.
+// to the units of the file. It fails with [errors.ErrUnsupported] unless the
+// [DataSource] has this method too, as those of a spec and of a plugin have.
 func (d *Data) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
-	if t, ok := d.source.(*table.Table); ok {
+	if t, ok := d.source.(interface {
+		Untransform(context.Context) (func(int, float64) float64, error)
+	}); ok {
 		return t.Untransform(ctx)
 	}
 	return nil, fmt.Errorf("the units of %s are not known in this process: %w", d.Name(), errors.ErrUnsupported)

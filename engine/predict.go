@@ -4,7 +4,8 @@ package engine
 // are the units that a new observation would come in, such as elements or rows.
 type Predictor interface {
 	// Points returns the number of points, and the shape of a replicate of the data.
-	// An error says why this node can give neither.
+	// An error says why this node can give neither, or, if it comes with a shape, why
+	// the node can replicate its data but not score them.
 	Points() (count int, shape []int, err error)
 	// LogPointwise stores each point's log likelihood given the current parents. A
 	// point with nothing observed gets NaN. A node that has integrated a parameter
@@ -29,7 +30,7 @@ func predictorOf(v *vertex, key string) (predictor, error) {
 		return predictor{}, KeyErrorf(key, "%s is not an observed node that can score and replicate its data; remove this key", v.name)
 	}
 	count, shape, err := node.Points()
-	if err != nil {
+	if err != nil && (shape == nil || key != "predict") {
 		return predictor{}, KeyErrorf(key, "%s: %w", v.name, err)
 	}
 	return predictor{node, v, count, shape}, nil

@@ -52,6 +52,9 @@ func child(role string) error {
 		fmt.Println("1|2|unix|none|grpc")
 		_, err := io.Copy(io.Discard, os.Stdin)
 		return err
+	case "layers":
+		bundled := wishbone.BundledPlugins()
+		return plugins.Serve(engine.Registry{Nodes: slices.Concat(bundled["copula"].Nodes, bundled["studentt"].Nodes)})
 	case "raw":
 		return serveRaw(raw{})
 	case "released":

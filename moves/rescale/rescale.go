@@ -20,7 +20,8 @@ import (
 )
 
 // Config is the move "rescale". It targets a gwishart node with a diagonal scale
-// whose layers are all [gwishart.ScaleFreeLayer]s. It has no keys.
+// whose layers are all [gwishart.ScaleFreeLayer]s, or the one node of coefficients in
+// the mean of a copula. It has no keys.
 type Config struct{}
 
 // Type returns "rescale".
@@ -31,7 +32,7 @@ func (Config) Extra() {}
 
 // Suits reports whether the move applies.
 func (Config) Suits(_ context.Context, target engine.Target) (bool, error) {
-	return newMove(target) != nil, nil
+	return newMove(target) != nil || newCoefficients(target) != nil, nil
 }
 
 // NewMove builds the move.
@@ -39,7 +40,11 @@ func (Config) NewMove(_ context.Context, target engine.Target) (engine.Move, err
 	if m := newMove(target); m != nil {
 		return m, nil
 	}
-	return nil, errors.New("this move needs a gwishart node with a diagonal scale and only scale-free layers, such as a copula; leave it out")
+	if m := newCoefficients(target); m != nil {
+		return m, nil
+	}
+	return nil, errors.New("this move needs a gwishart node with a diagonal scale and only scale-free layers, such as a copula, " +
+		"or the one node in the linear mean of a copula; leave it out")
 }
 
 type move struct {
@@ -76,15 +81,20 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	for j := range p {
 		m.factors[j] = math.Sqrt(k[j*p+j] * scale.At(j, j) / variate.ChiSquare(rng.Rand, df+float64(g.Degree(j))))
 	}
-	for i, left := range m.factors {
-		for j, right := range m.factors {
-			k[i*p+j] /= left * right
-		}
-	}
+	divide(k, m.factors)
 	for _, layer := range m.layers {
 		if err := layer.Rescale(ctx, m.factors); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// divide divides each row and each column of K by its factor.
+func divide(k, factors []float64) {
+	for i, left := range factors {
+		for j, right := range factors {
+			k[i*len(factors)+j] /= left * right
+		}
+	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
@@ -190,6 +191,10 @@ func (n *Node) totals() (count float64, squares []float64) {
 	for _, layer := range n.observed {
 		rows, scatter := layer.Scatter()
 		count += rows
+		if rows := expr.Carried(layer); rows != nil {
+			kernel.Axpy(squares, 1, expr.CenteredSquares(rows))
+			continue
+		}
 		if layer, ok := layer.(regression); ok && layer.CenteredSquares() != nil {
 			kernel.Axpy(squares, 1, layer.CenteredSquares())
 			continue

@@ -3,8 +3,8 @@
 //
 // Latent row i is N(m_i, (w_i K)⁻¹), where the mean m is an expression over nodes and data,
 // and the weights w are 1 unless the layer has some. A layer embeds the [Rows] that [Open]
-// returns, and adds two methods: Init, which sets the latents, and Conditional, which returns
-// an [Update] that redraws them given the data. Both end with [Rows.Refresh]. The kit
+// returns, and adds the method Conditional, which returns an [Update] that redraws the latents
+// given the data. That starts with [Rows.Prepare] and ends with [Rows.Refresh]. The kit
 // does the rest, in the host's process or in a plugin's.
 package layer
 

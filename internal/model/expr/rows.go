@@ -37,7 +37,7 @@ func Carry(rows LayerRows) Carrier { return Carrier{rows} }
 func (c Carrier) layerRows() LayerRows { return c.rows }
 
 // Carried returns the rows that a node carries, or nil.
-func Carried(n engine.Node) LayerRows {
+func Carried(n any) LayerRows {
 	if carrier, ok := n.(interface{ layerRows() LayerRows }); ok {
 		return carrier.layerRows()
 	}
@@ -66,4 +66,22 @@ func FitMean(mean *Expr, shape []int) (*Expr, error) {
 			Describe(mean.Shape()), shape[len(shape)-1], Describe(shape))
 	}
 	return fitted, nil
+}
+
+// CenteredSquares returns each column's weighted sum of squares around its own mean.
+func CenteredSquares(rows LayerRows) []float64 {
+	cells, weights := rows.Completed()
+	p, total := len(cells)/len(weights), 0.0
+	center, squares := make([]float64, p), make([]float64, p)
+	for i, w := range weights {
+		if total += w; w == 0 {
+			continue
+		}
+		for j, x := range cells[i*p:][:p] {
+			step := x - center[j]
+			center[j] += step * w / total
+			squares[j] += w * step * (x - center[j])
+		}
+	}
+	return squares
 }

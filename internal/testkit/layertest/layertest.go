@@ -100,6 +100,11 @@ func Joint(t *testing.T, model *engine.Model, rounds int, simulate func(z engine
 	t.Helper()
 	chain, err := model.NewChain(t.Context(), 1)
 	modeltest.Must(t, err)
+	joint(t, chain, rounds, simulate, visit)
+}
+
+func joint(t *testing.T, chain *engine.Chain, rounds int, simulate, visit func(z engine.Node, k []float64)) {
+	t.Helper()
 	z, k := chain.Node("Z"), chain.Node("K").Value().Data()
 	layer := z.(interface {
 		Scatter() (float64, *mat.SymDense)

@@ -395,6 +395,7 @@ type HostMessage struct {
 	//	*HostMessage_Points
 	//	*HostMessage_Pointwise
 	//	*HostMessage_Predict
+	//	*HostMessage_Rows
 	Body          isHostMessage_Body `protobuf_oneof:"body"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -661,6 +662,15 @@ func (x *HostMessage) GetPredict() *Seed {
 	return nil
 }
 
+func (x *HostMessage) GetRows() *Empty {
+	if x != nil {
+		if x, ok := x.Body.(*HostMessage_Rows); ok {
+			return x.Rows
+		}
+	}
+	return nil
+}
+
 type isHostMessage_Body interface {
 	isHostMessage_Body()
 }
@@ -770,6 +780,11 @@ type HostMessage_Predict struct {
 	Predict *Seed `protobuf:"bytes,25,opt,name=predict,proto3,oneof"`
 }
 
+type HostMessage_Rows struct {
+	// Reply with numbers: the cells of the normal rows, row by row, and then each row's weight.
+	Rows *Empty `protobuf:"bytes,30,opt,name=rows,proto3,oneof"`
+}
+
 func (*HostMessage_Answer) isHostMessage_Body() {}
 
 func (*HostMessage_NewMove) isHostMessage_Body() {}
@@ -811,6 +826,8 @@ func (*HostMessage_Points) isHostMessage_Body() {}
 func (*HostMessage_Pointwise) isHostMessage_Body() {}
 
 func (*HostMessage_Predict) isHostMessage_Body() {}
+
+func (*HostMessage_Rows) isHostMessage_Body() {}
 
 // PluginMessage is a query, or the reply to a request.
 type PluginMessage struct {
@@ -2653,7 +2670,15 @@ type Node struct {
 	// and it heeds HostMessage.rescales.
 	ScaleFree bool `protobuf:"varint,12,opt,name=scale_free,json=scaleFree,proto3" json:"scale_free,omitempty"`
 	// It is observed, and takes points, pointwise and predict.
-	Predicts      bool `protobuf:"varint,13,opt,name=predicts,proto3" json:"predicts,omitempty"`
+	Predicts bool `protobuf:"varint,13,opt,name=predicts,proto3" json:"predicts,omitempty"`
+	// If not 0, it is a layer of this many latent rows, which takes the request rows. Row i is
+	// normal around the expression under the key "mean", with the precision matrix times a weight,
+	// and nothing else in its density reads the mean. The host then updates normal nodes in the
+	// mean by conjugacy.
+	NormalRows int64 `protobuf:"varint,20,opt,name=normal_rows,json=normalRows,proto3" json:"normal_rows,omitempty"`
+	// The data say nothing about the scale of any column of its normal rows, and it heeds
+	// HostMessage.rescales, with which the host also scales the mean.
+	FreeScales    bool `protobuf:"varint,21,opt,name=free_scales,json=freeScales,proto3" json:"free_scales,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2779,12 +2804,28 @@ func (x *Node) GetPredicts() bool {
 	return false
 }
 
+func (x *Node) GetNormalRows() int64 {
+	if x != nil {
+		return x.NormalRows
+	}
+	return 0
+}
+
+func (x *Node) GetFreeScales() bool {
+	if x != nil {
+		return x.FreeScales
+	}
+	return false
+}
+
 // Points describes the units, such as rows, that a new observation would come in.
 type Points struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Count int64                  `protobuf:"varint,1,opt,name=count,proto3" json:"count,omitempty"`
 	// The shape of a replicate of the data.
-	Shape         []int64 `protobuf:"varint,2,rep,packed,name=shape,proto3" json:"shape,omitempty"`
+	Shape []int64 `protobuf:"varint,2,rep,packed,name=shape,proto3" json:"shape,omitempty"`
+	// If not empty, it says why the node can replicate its data but not score them.
+	Unscored      string `protobuf:"bytes,3,opt,name=unscored,proto3" json:"unscored,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2831,6 +2872,13 @@ func (x *Points) GetShape() []int64 {
 		return x.Shape
 	}
 	return nil
+}
+
+func (x *Points) GetUnscored() string {
+	if x != nil {
+		return x.Unscored
+	}
+	return ""
 }
 
 type Link struct {
@@ -3360,6 +3408,7 @@ type DataQuery struct {
 	//	*DataQuery_Moments
 	//	*DataQuery_Factor
 	//	*DataQuery_FileRows
+	//	*DataQuery_Units
 	Part          isDataQuery_Part `protobuf_oneof:"part"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3445,6 +3494,15 @@ func (x *DataQuery) GetFileRows() *Empty {
 	return nil
 }
 
+func (x *DataQuery) GetUnits() *Empty {
+	if x != nil {
+		if x, ok := x.Part.(*DataQuery_Units); ok {
+			return x.Units
+		}
+	}
+	return nil
+}
+
 type isDataQuery_Part interface {
 	isDataQuery_Part()
 }
@@ -3470,6 +3528,14 @@ type DataQuery_FileRows struct {
 	FileRows *Empty `protobuf:"bytes,5,opt,name=file_rows,json=fileRows,proto3,oneof"`
 }
 
+type DataQuery_Units struct {
+	// The way back from transformed values to the file's units. Answered with a count k for each
+	// column in integers, and each column's part in numbers. For k = 0 that is the offset and
+	// the slope of a line. Otherwise it is k rising values and then their k images, to
+	// interpolate between, and to hold level beyond.
+	Units *Empty `protobuf:"bytes,6,opt,name=units,proto3,oneof"`
+}
+
 func (*DataQuery_Values) isDataQuery_Part() {}
 
 func (*DataQuery_Moments) isDataQuery_Part() {}
@@ -3477,6 +3543,8 @@ func (*DataQuery_Moments) isDataQuery_Part() {}
 func (*DataQuery_Factor) isDataQuery_Part() {}
 
 func (*DataQuery_FileRows) isDataQuery_Part() {}
+
+func (*DataQuery_Units) isDataQuery_Part() {}
 
 type Publish struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -3968,7 +4036,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"extra_move\x18\x03 \x01(\bR\textraMove\x12\x1d\n" +
 	"\n" +
-	"joint_move\x18\x04 \x01(\bR\tjointMove\"\xb7\n" +
+	"joint_move\x18\x04 \x01(\bR\tjointMove\"\xe8\n" +
 	"\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
@@ -3997,7 +4065,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\acompute\x18\x15 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\acompute\x123\n" +
 	"\x06points\x18\x17 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06points\x128\n" +
 	"\tpointwise\x18\x18 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\tpointwise\x124\n" +
-	"\apredict\x18\x19 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\apredictB\x06\n" +
+	"\apredict\x18\x19 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\apredict\x12/\n" +
+	"\x04rows\x18\x1e \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x04rowsB\x06\n" +
 	"\x04body\"\x84\x05\n" +
 	"\rPluginMessage\x124\n" +
 	"\achanges\x18\x01 \x03(\v2\x1a.wishbone.plugin.v1.ChangeR\achanges\x121\n" +
@@ -4154,7 +4223,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x14\n" +
 	"\x05nodes\x18\x04 \x03(\tR\x05nodes\x12\x12\n" +
-	"\x04data\x18\x05 \x03(\tR\x04data\"\xfb\x02\n" +
+	"\x04data\x18\x05 \x03(\tR\x04data\"\xbd\x03\n" +
 	"\x04Node\x12\x14\n" +
 	"\x05shape\x18\x01 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x16\n" +
@@ -4172,10 +4241,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\aderived\x18\v \x01(\bR\aderived\x12\x1d\n" +
 	"\n" +
 	"scale_free\x18\f \x01(\bR\tscaleFree\x12\x1a\n" +
-	"\bpredicts\x18\r \x01(\bR\bpredicts\"4\n" +
+	"\bpredicts\x18\r \x01(\bR\bpredicts\x12\x1f\n" +
+	"\vnormal_rows\x18\x14 \x01(\x03R\n" +
+	"normalRows\x12\x1f\n" +
+	"\vfree_scales\x18\x15 \x01(\bR\n" +
+	"freeScales\"P\n" +
 	"\x06Points\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
-	"\x05shape\x18\x02 \x03(\x03R\x05shape\"=\n" +
+	"\x05shape\x18\x02 \x03(\x03R\x05shape\x12\x1a\n" +
+	"\bunscored\x18\x03 \x01(\tR\bunscored\"=\n" +
 	"\x04Link\x125\n" +
 	"\bchildren\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ChildR\bchildren\"Y\n" +
 	"\x04Want\x12\x18\n" +
@@ -4208,13 +4282,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\acolumns\x18\x03 \x03(\tR\acolumns\x12\x12\n" +
 	"\x04rows\x18\x04 \x01(\x03R\x04rows\x12\x18\n" +
 	"\amissing\x18\x05 \x01(\x03R\amissing\x12\x16\n" +
-	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\xe3\x01\n" +
+	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\x96\x02\n" +
 	"\tDataQuery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x123\n" +
 	"\x06values\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06values\x125\n" +
 	"\amoments\x18\x03 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\amoments\x12\x18\n" +
 	"\x06factor\x18\x04 \x01(\tH\x00R\x06factor\x128\n" +
-	"\tfile_rows\x18\x05 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\bfileRowsB\x06\n" +
+	"\tfile_rows\x18\x05 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\bfileRows\x121\n" +
+	"\x05units\x18\x06 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05unitsB\x06\n" +
 	"\x04part\"!\n" +
 	"\aPublish\x12\x16\n" +
 	"\x06states\x18\x01 \x03(\fR\x06states\"\x92\x01\n" +
@@ -4344,60 +4419,62 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 23: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
 	8,  // 24: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
 	8,  // 25: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
-	13, // 26: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	22, // 27: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	16, // 28: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	36, // 29: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	36, // 30: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
-	7,  // 31: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	36, // 32: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	38, // 33: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	32, // 34: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
-	14, // 35: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
-	12, // 36: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	15, // 37: wishbone.plugin.v1.Change.block:type_name -> wishbone.plugin.v1.Block
-	18, // 38: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	19, // 39: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	20, // 40: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	18, // 41: wishbone.plugin.v1.Target.parts:type_name -> wishbone.plugin.v1.Target
-	21, // 42: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	19, // 43: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 44: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	23, // 45: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	24, // 46: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	46, // 47: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	27, // 48: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	40, // 49: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	35, // 50: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	28, // 51: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
-	31, // 52: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 53: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	23, // 54: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	31, // 55: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	19, // 56: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	37, // 57: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	34, // 58: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	21, // 59: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	20, // 60: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	33, // 61: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 62: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 63: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 64: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	41, // 65: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	44, // 66: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	42, // 67: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	33, // 68: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	43, // 69: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	45, // 70: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 71: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 72: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 73: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 74: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	73, // [73:75] is the sub-list for method output_type
-	71, // [71:73] is the sub-list for method input_type
-	71, // [71:71] is the sub-list for extension type_name
-	71, // [71:71] is the sub-list for extension extendee
-	0,  // [0:71] is the sub-list for field type_name
+	7,  // 26: wishbone.plugin.v1.HostMessage.rows:type_name -> wishbone.plugin.v1.Empty
+	13, // 27: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
+	22, // 28: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	16, // 29: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	36, // 30: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	36, // 31: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	7,  // 32: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
+	36, // 33: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	38, // 34: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	32, // 35: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	14, // 36: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
+	12, // 37: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
+	15, // 38: wishbone.plugin.v1.Change.block:type_name -> wishbone.plugin.v1.Block
+	18, // 39: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	19, // 40: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	20, // 41: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	18, // 42: wishbone.plugin.v1.Target.parts:type_name -> wishbone.plugin.v1.Target
+	21, // 43: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	19, // 44: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 45: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	23, // 46: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	24, // 47: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	46, // 48: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	27, // 49: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	40, // 50: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	35, // 51: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	28, // 52: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
+	31, // 53: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 54: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	23, // 55: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	31, // 56: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	19, // 57: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	37, // 58: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	34, // 59: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	21, // 60: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	20, // 61: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	33, // 62: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	7,  // 63: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 64: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 65: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	7,  // 66: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
+	41, // 67: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	44, // 68: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	42, // 69: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	33, // 70: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	43, // 71: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	45, // 72: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 73: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 74: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 75: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 76: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	75, // [75:77] is the sub-list for method output_type
+	73, // [73:75] is the sub-list for method input_type
+	73, // [73:73] is the sub-list for extension type_name
+	73, // [73:73] is the sub-list for extension extendee
+	0,  // [0:73] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4427,6 +4504,7 @@ func file_plugin_proto_init() {
 		(*HostMessage_Points)(nil),
 		(*HostMessage_Pointwise)(nil),
 		(*HostMessage_Predict)(nil),
+		(*HostMessage_Rows)(nil),
 	}
 	file_plugin_proto_msgTypes[4].OneofWrappers = []any{
 		(*PluginMessage_Reply)(nil),
@@ -4453,6 +4531,7 @@ func file_plugin_proto_init() {
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
 		(*DataQuery_FileRows)(nil),
+		(*DataQuery_Units)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

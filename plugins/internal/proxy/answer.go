@@ -152,6 +152,8 @@ func (s *session) readData(ctx context.Context, query *protocol.DataQuery, answe
 		codes, levels, err := data.Factor(ctx, part.Factor)
 		answer.Integers, answer.Names = protocol.Ints[int64](codes), levels
 		return err
+	case *protocol.DataQuery_Units:
+		return protocol.UnitsOf(ctx, data, answer)
 	case *protocol.DataQuery_FileRows:
 		rows, err := data.FileRows(ctx)
 		answer.Integers = protocol.Ints[int64](rows)

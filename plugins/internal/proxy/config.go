@@ -61,7 +61,7 @@ func (c nodeConfig) NewNode(ctx context.Context, scope engine.Scope) (engine.Nod
 	}
 	request := &protocol.NewNode{Type: c.name, Keys: keys, Name: scope.Name()}
 	request.Nodes, request.Data = scope.Names()
-	node, err := newNode(ctx, s, scope, request)
+	node, err := newNode(ctx, s, scope, request, c.Keys["mean"])
 	if err != nil {
 		return nil, errors.Join(err, s.close())
 	}

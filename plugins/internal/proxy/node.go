@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
@@ -15,6 +16,7 @@ import (
 type node struct {
 	state
 	capabilities
+	expr.Carrier
 	features *protocol.Node
 	value    *engine.Value
 	info     engine.NodeInfo
@@ -25,7 +27,7 @@ type node struct {
 	reads    reads
 }
 
-func newNode(ctx context.Context, s *session, scope engine.Scope, request *protocol.NewNode) (engine.Node, error) {
+func newNode(ctx context.Context, s *session, scope engine.Scope, request *protocol.NewNode, mean engine.Param) (engine.Node, error) {
 	s.scope, s.warn = scope, scope.Warn
 	reply, err := s.build(ctx, &protocol.HostMessage{Body: &protocol.HostMessage_NewNode{NewNode: request}})
 	s.scope, s.warn = nil, nil
@@ -46,7 +48,10 @@ func newNode(ctx context.Context, s *session, scope engine.Scope, request *proto
 	if features.Layer {
 		n.inspect(&protocol.Want{Scatter: true})
 	}
-	return own.node, n.Err()
+	if err := n.Err(); err != nil {
+		return nil, err
+	}
+	return own.node, n.carryRows(ctx, scope, mean)
 }
 
 func firstValue(features *protocol.Node, numbers []float64) (*engine.Value, error) {

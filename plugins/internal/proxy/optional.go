@@ -25,11 +25,15 @@ func (l layer) Scatter() (float64, *mat.SymDense) {
 
 type scaleFree struct{ layer }
 
+func (s *session) queueRescale(factors []float64) {
+	s.epoch++
+	s.rescales = append(s.rescales, &protocol.Rescale{Factors: slices.Clone(factors)})
+}
+
 // Rescale travels with the next request, unless it may change a value that others read.
 func (l scaleFree) Rescale(ctx context.Context, factors []float64) error {
 	s := l.session
-	s.epoch++
-	s.rescales = append(s.rescales, &protocol.Rescale{Factors: slices.Clone(factors)})
+	s.queueRescale(factors)
 	if len(l.value.Data()) == 0 {
 		return nil
 	}

@@ -25,7 +25,10 @@ func (n *node) Points() (count int, shape []int, err error) {
 	if !sound || size > math.MaxInt32 {
 		return 0, nil, n.session.faultf("sent %d points and a replicate of the shape %v, which cannot be", points.GetCount(), points.GetShape())
 	}
-	return int(points.Count), protocol.Ints[int](points.Shape), nil
+	if points.Unscored != "" {
+		err = errors.New(points.Unscored)
+	}
+	return int(points.Count), protocol.Ints[int](points.Shape), err
 }
 
 func (n *node) LogPointwise(rng *engine.Rand, dst []float64) {

@@ -3,8 +3,10 @@ package server
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
@@ -41,6 +43,10 @@ func describeNode(node engine.Node) *protocol.Node {
 	_, features.Factored = engine.As[engine.Factored](node)
 	_, features.Derived = engine.As[engine.Derived](node)
 	_, features.Predicts = engine.As[engine.Predictor](node)
+	if rows := expr.Carried(node); rows != nil {
+		_, weights := rows.Completed()
+		features.NormalRows, features.FreeScales = int64(len(weights)), rows.Rescaler() != nil
+	}
 	return features
 }
 
@@ -85,6 +91,13 @@ func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply
 		})
 	case *protocol.HostMessage_Points, *protocol.HostMessage_Pointwise, *protocol.HostMessage_Predict:
 		return with(node, func(n engine.Predictor) error { return s.predict(n, request, reply) })
+	case *protocol.HostMessage_Rows:
+		rows := expr.Carried(node)
+		if rows == nil {
+			return errUnsupported
+		}
+		reply.Numbers = slices.Concat(rows.Completed())
+		return nil
 	case *protocol.HostMessage_Reads:
 		if n, ok := engine.As[engine.Derived](node); ok {
 			return s.listReads(len(node.Value().Data()), n.Reads, reply)

@@ -9,10 +9,13 @@ import (
 func (s *session) predict(node engine.Predictor, request *protocol.HostMessage, reply *protocol.Reply) error {
 	if s.points == nil || request.GetPoints() != nil {
 		count, shape, err := node.Points()
-		if err != nil {
+		if err != nil && shape == nil {
 			return err
 		}
 		s.points = &protocol.Points{Count: int64(count), Shape: protocol.Ints[int64](shape)}
+		if err != nil {
+			s.points.Unscored = err.Error()
+		}
 	}
 	switch r := request.Body.(type) {
 	case *protocol.HostMessage_Pointwise:

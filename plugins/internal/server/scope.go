@@ -104,3 +104,11 @@ func (s *source) FileRows(ctx context.Context) ([]int, error) {
 	answer, err := s.fetch(ctx, "rows", &protocol.DataQuery{Part: &protocol.DataQuery_FileRows{}})
 	return protocol.Ints[int](answer.GetIntegers()), err
 }
+
+func (s *source) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
+	answer, err := s.fetch(ctx, "units", &protocol.DataQuery{Part: &protocol.DataQuery_Units{}})
+	if err != nil {
+		return nil, err
+	}
+	return answer.Untransform()
+}

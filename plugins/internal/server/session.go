@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
@@ -65,7 +66,11 @@ func (s *session) ask(query *protocol.PluginMessage) (*protocol.Answer, error) {
 	s.send(query)
 	answer, err := s.listen()
 	if failure := answer.GetFailure(); failure != nil {
-		return nil, failure.Err(hostFailure(failure.Cause))
+		var cause error = hostFailure(failure.Cause)
+		if failure.Kind == protocol.Failure_UNSUPPORTED {
+			cause = errors.Join(cause, errors.ErrUnsupported)
+		}
+		return nil, failure.Err(cause)
 	}
 	return answer, err
 }
@@ -110,7 +115,9 @@ func (s *session) reply(request *protocol.HostMessage) (reply *protocol.Reply) {
 
 func (s *session) serve(request *protocol.HostMessage, reply *protocol.Reply) error {
 	for _, r := range request.Rescales {
-		if err := with(s.node, func(l gwishart.ScaleFreeLayer) error { return l.Rescale(s.stream.Context(), r.Factors) }); err != nil {
+		if rows := expr.Carried(s.node); rows != nil && rows.Rescaler() != nil {
+			rows.Rescaler()(r.Factors)
+		} else if err := with(s.node, func(l gwishart.ScaleFreeLayer) error { return l.Rescale(s.stream.Context(), r.Factors) }); err != nil {
 			return err
 		}
 	}
