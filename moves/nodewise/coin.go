@@ -54,6 +54,7 @@ func (s *sampler) tossAll(ctx context.Context, rng *rand.Rand, j int) error {
 
 // tossBlocks tosses for each block until one fails, and says whether any had to draw.
 func (s *sampler) tossBlocks(ctx context.Context, rng *rand.Rand, i, j, common, degree int) (heads, drew bool, err error) {
+	s, i, j = s.inWhole(i, j)
 	for _, b := range s.blocks {
 		heads, drawn, err := s.toss(ctx, rng, b, i, j, common, degree)
 		if drew = drew || drawn; !heads || err != nil {

@@ -13,6 +13,9 @@
 //
 // Between strongly correlated variables single flips stick, so a visit also tries to
 // swap edges, and to hand them from one variable to another.
+//
+// A few edges hold most of the Monte Carlo error. A warm-up of 48 iterations or more finds
+// them, and fixes a schedule of extra visits to their nodes, which then follow every sweep.
 package nodewise
 
 import (

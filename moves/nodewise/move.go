@@ -19,10 +19,11 @@ type move struct {
 	// written holds the version in which the move left each precision node. While
 	// that lasts, the sampler's inverse of it is current.
 	written []uint64
-	warmup  bool
+	// done and warmup are the iterations of the warm-up that have passed, and its length.
+	done, warmup int
 }
 
-func (m *move) Adapt(on bool) { m.warmup = on }
+func (m *move) Pace(done, length int) { m.done, m.warmup = done, length }
 
 func (m *move) Info() engine.MoveInfo {
 	info := engine.MoveInfo{Method: "ratio " + m.sampler.method, Approximation: approximation(m.sampler.method)}
@@ -44,7 +45,7 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 		k.Value().Edit()
 	}
 	start := (*bitgraph.Graph)(m.graph.Graph())
-	if m.warmup && s.counts.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
+	if m.done < m.warmup && s.counts.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
 		var err error
 		if start, err = s.guess(ctx, rng.Rand, m.graph.Prior()); err != nil {
 			return err
@@ -52,6 +53,9 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	}
 	if err := s.sweep(ctx, rng.Rand, start, m.graph.Prior()); err != nil {
 		return err
+	}
+	if m.done < m.warmup {
+		s.learn(m.done, m.warmup)
 	}
 	m.graph.SetGraph((*graph.Graph)(s.graph))
 	m.graph.OfferProbabilities(s.probabilities)
@@ -71,6 +75,9 @@ func (m *move) Counts() map[string]int64 {
 	s := m.sampler
 	p := int64(s.p)
 	counts := map[string]int64{"pairs": int64(s.counts.sweeps) * p * (p - 1), "flips": int64(s.counts.flips), "swaps": int64(s.counts.swaps), "transfers": int64(s.counts.transfers)}
+	if s.counts.extraVisits > 0 {
+		counts["extra_visits"] = int64(s.counts.extraVisits)
+	}
 	if s.method != ratioClosedForm {
 		counts[s.method+"_ratios"] = int64(s.counts.ratios)
 	}

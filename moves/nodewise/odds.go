@@ -54,6 +54,15 @@ func (s *sampler) setPrior(j int, prior graph.Prior) {
 	}
 }
 
+// pairAgainst is priorAgainst for any pair. In a part, j must be a member.
+func (s *sampler) pairAgainst(j, i int, prior graph.Prior) float64 {
+	if s.within != nil {
+		return s.within.priorRow(j)[i]
+	}
+	x := prior.At(j, i)
+	return (1 - x) / x * s.odds.unit[j] * s.odds.unit[i]
+}
+
 // evidence is the data's share of against: √(cs)·exp(-r²/2cs).
 func evidence(c, s, r float64) float64 {
 	t := max(c*s, 1e-200)

@@ -43,6 +43,9 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 		return nil
 	}
 	b, scale := r.nodes[rng.IntN(len(r.nodes))], s.blocks[0].scale
+	if s.within != nil && b >= s.within.free {
+		return nil // only the columns of members may change
+	}
 	if ab := scale[a*s.p+b]; ab*ab < leastLikeness*scale[a*s.p+a]*scale[b*s.p+b] {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package nodewise
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -17,7 +18,7 @@ import (
 
 // sampler is the algorithm, apart from any model. A sweep visits each node. A visit opens the
 // node's column, redraws its edges (scan, tossAll or exchangeAll), tries swaps, and draws the
-// column. Rewiring follows it.
+// column. Rewiring follows it. Then come the extra visits of the schedule, which a warm-up learns.
 type sampler struct {
 	p        int
 	method   string
@@ -28,7 +29,15 @@ type sampler struct {
 	// probabilities[j,i] is an unbiased estimate, from the last visit to j, of the
 	// conditional probability of the edge.
 	probabilities *mat.Dense
-	counts        counts
+	counts        *counts
+
+	schedule schedule
+	learning *learning     // during a warm-up
+	parts    map[int]*part // by size
+	// within is the part that this sampler serves, or nil for the whole. unseen counts each
+	// node's edges that graph lacks for that reason.
+	within *part
+	unseen []int
 
 	// The work space of each part.
 	neighbors []int // of the visited node, at the start of the visit
@@ -39,9 +48,9 @@ type sampler struct {
 }
 
 // counts are the events of a chain so far.
-type counts struct{ sweeps, flips, swaps, transfers, ratios int }
+type counts struct{ sweeps, flips, swaps, transfers, ratios, extraVisits int }
 
-// all lists the counts in the order in which they are saved.
+// all lists the counts of format 1, in the order in which they are saved.
 func (c *counts) all() []*int { return []*int{&c.sweeps, &c.flips, &c.swaps, &c.transfers, &c.ratios} }
 
 func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
@@ -55,12 +64,17 @@ func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
 			b.shadow = newShadow(p, b.priorDF)
 		}
 	}
+	return assemble(p, blocks, method, diagonal), nil
+}
+
+func assemble(p int, blocks []*block, method string, diagonal bool) *sampler {
 	return &sampler{
+		counts: &counts{}, parts: map[int]*part{}, unseen: make([]int, p),
 		p: p, method: method, diagonal: diagonal, blocks: blocks, graph: bitgraph.New(p),
 		odds: newOdds(p, blocks), probabilities: mat.NewDense(p, p, nil), neighbors: nodeList(p),
 		scanning: newScanning(p), swapping: swapping{gain: vector(p), rivals: nodeList(p)},
 		rewiring: rewiring{nodes: nodeList(p), sides: [2][]int{nodeList(p), nodeList(p)}},
-	}, nil
+	}
 }
 
 // vector returns a 1 for each node, with room for the kernels to read past the last.
@@ -105,6 +119,12 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 			}
 		}
 	}
+	for k := range s.schedule.groups {
+		if err := cmp.Or(ctx.Err(), s.focus(ctx, rng, &s.schedule.groups[k], prior)); err != nil {
+			return err
+		}
+	}
+	s.schedule.average(s.probabilities.RawMatrix().Data, s.p)
 	s.counts.sweeps++
 	for _, b := range s.blocks {
 		if err := b.matrix.EndSweep(ctx); err != nil {
@@ -121,6 +141,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 
 func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) {
 	s.neighbors = s.graph.Neighbors(s.neighbors[:0], j)
+	flips := s.counts.flips
 	for _, b := range s.blocks {
 		if err := b.column.Open(j, b.scale[j*s.p:(j+1)*s.p], s.neighbors); err != nil {
 			return err
@@ -140,8 +161,12 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 	if err != nil {
 		return err
 	}
+	// A shadow's column is still a draw from its law if the edges are as they were.
+	stale := s.counts.flips != flips || (s.counts.sweeps+j)%shadowLife == 0
 	for _, b := range s.blocks {
-		b.column.Draw(ctx, rng, b.df)
+		if b.column.Draw(ctx, rng, b.df); !stale {
+			continue
+		}
 		if err := b.redrawShadow(ctx, rng, s.graph, j); err != nil {
 			return err
 		}
@@ -149,9 +174,11 @@ func (s *sampler) visit(ctx context.Context, rng *rand.Rand, j int) (err error) 
 	return nil
 }
 
+func (s *sampler) degree(i int) int { return s.graph.Degree(i) + s.unseen[i] }
+
 // smallerDegree is d₁, the smaller of the two degrees without the edge itself.
 func (s *sampler) smallerDegree(i, j int, present bool) int {
-	d := min(s.graph.Degree(i), s.graph.Degree(j))
+	d := min(s.degree(i), s.degree(j))
 	if present {
 		d--
 	}
@@ -186,6 +213,11 @@ func (s *sampler) save(w *wire.Writer) {
 			b.shadow.save(w)
 		}
 	}
+	w.Int(s.counts.extraVisits)
+	s.schedule.save(w)
+	if w.Bool(s.learning != nil); s.learning != nil {
+		s.learning.save(w)
+	}
 }
 
 func (s *sampler) load(r *wire.Reader) {
@@ -198,5 +230,15 @@ func (s *sampler) load(r *wire.Reader) {
 		if b.shadow != nil {
 			b.shadow.load(r)
 		}
+	}
+	s.schedule, s.learning = schedule{}, nil
+	if r.AtEnd() {
+		return // a state of format 1, which goes on with plain sweeps
+	}
+	s.counts.extraVisits = r.Int()
+	s.schedule = loadSchedule(r, s.p)
+	if r.Bool() {
+		s.learning = newLearning(s.p)
+		s.learning.load(r)
 	}
 }

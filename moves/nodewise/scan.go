@@ -35,7 +35,7 @@ func newScanning(p int) scanning {
 }
 
 // noteDegree brings lower up to date for a node whose degree has changed.
-func (s *sampler) noteDegree(i int) { s.scanning.lower[i] = s.odds.bound[s.graph.Degree(i)] }
+func (s *sampler) noteDegree(i int) { s.scanning.lower[i] = s.odds.bound[s.degree(i)] }
 
 // scan redraws the edges of node j in order, for the methods that evaluate ρ.
 //
@@ -158,6 +158,7 @@ func (s *sampler) decide(rng *rand.Rand, i, j int, present bool) (bool, error) {
 // shadowWeight estimates the weight of a pair from the shadows, given its upper bound.
 func (s *sampler) shadowWeight(i, j int, weight float64) (float64, error) {
 	s.counts.ratios++
+	s, i, j = s.inWhole(i, j)
 	for _, b := range s.blocks {
 		share, err := b.shadow.share(s.graph, i, j)
 		if err != nil {

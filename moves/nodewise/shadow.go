@@ -23,7 +23,11 @@ type shadow struct {
 	pairing
 }
 
-const quadraturePoints = 16
+const (
+	quadraturePoints = 16
+	// shadowLife is the most sweeps that a column of the shadow goes without a redraw.
+	shadowLife = 4
+)
 
 // rule integrates a function of t² against (1+t²)^(-ν/2), normalised.
 type rule struct{ weight, square [quadraturePoints]float64 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	// swapsPerVisit is how many neighbours a visit tries to replace.
-	swapsPerVisit = 2
+	swapsPerVisit = 1
 	// A rival's gain is at least leastGain, and within rivalRange of the best.
 	// Weaker edges come and go quickly without help.
 	leastGain, rivalRange = 3, 10
@@ -75,23 +75,35 @@ func (s *sampler) swap(ctx context.Context, rng *rand.Rand, j int) error {
 // findRivals lists the nodes that could take the place of j's neighbour i, and returns their best gain.
 func (s *sampler) findRivals(i, j int) (best float64) {
 	w := &s.swapping
-	gain := w.gain[:s.p]
-	clear(gain)
 	for _, b := range s.blocks {
 		b.column.Omit(i)
-		variance, half := b.column.OmittedS[:s.p], 0.5/b.column.C
-		for k, r := range b.column.OmittedR[:s.p] {
-			gain[k] += half * r * r / variance[k]
-		}
 	}
 	w.rivals = w.rivals[:0]
-	for k, x := range gain {
-		if x >= leastGain && k != j && (k == i || !s.graph.Has(j, k)) && !math.IsInf(s.odds.priorAgainst[k], 1) {
-			w.rivals, best = append(w.rivals, k), max(best, x)
+	// With several blocks, one of them gives at least its share of a gain that is large enough.
+	for _, b := range s.blocks {
+		variance, least := b.column.OmittedS[:s.p], 2*leastGain*b.column.C/float64(len(s.blocks))
+		for k, r := range b.column.OmittedR[:s.p] {
+			if r*r >= least*variance[k] && k != j && (k == i || !s.graph.Has(j, k)) {
+				best = max(best, s.admitRival(k))
+			}
 		}
 	}
+	gain := w.gain
 	w.rivals = slices.DeleteFunc(w.rivals, func(k int) bool { return gain[k] < best-rivalRange })
 	return best
+}
+
+// admitRival lists k, once, if it may be an edge and its gain is large enough. It returns that gain, or 0.
+func (s *sampler) admitRival(k int) (gain float64) {
+	w := &s.swapping
+	for _, b := range s.blocks {
+		gain += b.column.OmittedR[k] * b.column.OmittedR[k] / (2 * b.column.C * b.column.OmittedS[k])
+	}
+	if !(gain >= leastGain) || math.IsInf(s.odds.priorAgainst[k], 1) || len(s.blocks) > 1 && slices.Contains(w.rivals, k) {
+		return 0
+	}
+	w.rivals, w.gain[k] = append(w.rivals, k), gain
+	return gain
 }
 
 // birthStands is true with probability ρ/f(d₀), for the absent pair (i, j).

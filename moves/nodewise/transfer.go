@@ -64,11 +64,7 @@ func (s *sampler) priorRatio(transfers []transfer) float64 {
 	r, ratio := &s.rewiring, 1.0
 	for _, t := range transfers {
 		giver, taker, node := r.parties(t)
-		if r.prior.Pairs != nil {
-			lost, won := r.prior.At(giver, node), r.prior.At(taker, node)
-			ratio *= won / (1 - won) * (1 - lost) / lost
-		}
-		ratio *= s.odds.unit[giver] / s.odds.unit[taker]
+		ratio *= s.pairAgainst(giver, node, r.prior) / s.pairAgainst(taker, node, r.prior)
 	}
 	return ratio
 }

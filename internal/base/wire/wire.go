@@ -76,6 +76,15 @@ func (w *Writer) Floats(x []float64) {
 	}
 }
 
+// Singles writes a length, and then numbers of single precision.
+func (w *Writer) Singles(x []float32) {
+	w.Int(len(x))
+	w.Grow(4 * len(x))
+	for _, v := range x {
+		w.buf = binary.LittleEndian.AppendUint32(w.buf, math.Float32bits(v))
+	}
+}
+
 // Reader takes values back in the order in which they were written. After the
 // first fault it returns zeros, and Close reports the fault.
 type Reader struct {
@@ -88,6 +97,9 @@ func NewReader(b []byte) *Reader { return &Reader{buf: b} }
 
 // Fail marks the state as damaged, for callers that find a value out of range.
 func (r *Reader) Fail() { r.buf, r.failed = nil, true }
+
+// AtEnd reports whether all bytes have been read. It lets a state gain a section that older ones lack.
+func (r *Reader) AtEnd() bool { return len(r.buf) == 0 }
 
 // Err returns ErrDamaged unless every read so far succeeded.
 func (r *Reader) Err() error {
@@ -159,6 +171,16 @@ func (r *Reader) Raw(n int) []byte {
 
 // Text reads a string.
 func (r *Reader) Text() string { return string(r.Bytes()) }
+
+// Singles fills dst, which must have the length that was written.
+func (r *Reader) Singles(dst []float32) {
+	if r.Int() != len(dst) {
+		r.Fail()
+	}
+	for i, b := 0, r.Raw(4*len(dst)); len(b) > 0; i, b = i+1, b[4:] {
+		dst[i] = math.Float32frombits(binary.LittleEndian.Uint32(b))
+	}
+}
 
 // Floats fills dst, which must have the length that was written.
 func (r *Reader) Floats(dst []float64) {

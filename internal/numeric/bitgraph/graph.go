@@ -79,6 +79,13 @@ func (g *Graph) Common(i, j int) int {
 	return n
 }
 
+// Clear removes all edges.
+func (g *Graph) Clear() {
+	clear(g.rows)
+	clear(g.degree)
+	g.edges = 0
+}
+
 // Clone returns a copy.
 func (g *Graph) Clone() *Graph {
 	return &Graph{words: g.words, rows: slices.Clone(g.rows), degree: slices.Clone(g.degree), edges: g.edges}

@@ -19,7 +19,7 @@ func (g *Graph) Save(w *wire.Writer) {
 
 // Load replaces the edges with those that Save wrote for a graph of this order.
 func (g *Graph) Load(r *wire.Reader) {
-	g.CopyFrom(New(g.Order()))
+	g.Clear()
 	for range r.Count() {
 		i, j := r.Int(), r.Int()
 		if i < 0 || j <= i || j >= g.Order() {

@@ -197,14 +197,11 @@ func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, 
 	kernel.CombineRows(u, b, m.sigma, neighbors, m.stride)
 	coef := m.coef[:m.held+1]
 	for k := range coef {
-		from, sign, sum := pivot, takeOut, 0.0
+from, sign := pivot, takeOut
 		if k < m.held {
 			from, sign = m.row(k), m.signs[k]
 		}
-		for a, i := range neighbors {
-			sum += b[a] * from[i]
-		}
-		coef[k] = sign * sum * root
+coef[k] = sign * dotAt(b, from, neighbors) * root
 	}
 	kernel.Combine(u, root, u, coef, m.rows, m.stride)
 	m.commit(ctx, j, neighbors, b, gamma, quadratic)

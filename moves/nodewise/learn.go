@@ -1,0 +1,170 @@
+package nodewise
+
+import (
+	"slices"
+
+	"github.com/wishbone/wishbone/internal/base/wire"
+)
+
+const (
+	// A warm-up is cut into stages of equal length. The first is left to settle. Each of the others
+	// measures the schedule that the one before it made, from so many batches.
+	stages          = 4
+	batchesPerStage = 6
+	// leastBatch is the fewest sweeps in a batch that say something of slow edges.
+	leastBatch = 2
+	// cellCost is about the time of a layer's update for each cell, in the units of visitCost.
+	cellCost = 0.004
+)
+
+// learning measures, during a warm-up, how slowly each node's edges mix. It uses counts and never
+// clocks, so that a seed gives the same schedule on any machine.
+type learning struct {
+	// For each pair j > i, at j(j-1)/2 + i: the sum of its estimates in the open batch, the sums of the stage's
+	// batch means and of their squares, and its probability over the earlier stages.
+	batch, sum, squares, probability []float32
+	// need and weight make a weighted mean, over the stages, of each node's findings.need.
+	need, weight []float64
+	// trace is that of the posterior scales in the last sweep, and changes counts the sweeps in which it was new.
+	trace   float64
+	changes int
+}
+
+func newLearning(p int) *learning {
+	pairs := func() []float32 { return make([]float32, p*(p-1)/2) }
+	return &learning{
+		batch: pairs(), sum: pairs(), squares: pairs(), probability: pairs(),
+		need: make([]float64, p), weight: make([]float64, p),
+	}
+}
+
+// learn takes in the sweep that has just ended, which is number iteration, from 0, of a warm-up of the given length.
+func (s *sampler) learn(iteration, length int) {
+	batch := length / (stages * batchesPerStage)
+	if batch < leastBatch || !s.diagonal || s.p < 3 {
+		return
+	}
+	// Any remainder goes to the settling, so that the last stage ends with the warm-up.
+	done := iteration + 1 - (length - (stages-1)*batchesPerStage*batch)
+	if done == 1 {
+		s.learning = newLearning(s.p)
+	}
+	l := s.learning
+	if l == nil {
+		return // too early, or resumed from a checkpoint that has no measurements
+	}
+	l.add(s)
+	if done%batch == 0 {
+		l.closeBatch(batch)
+	}
+	if done%(batchesPerStage*batch) == 0 {
+		l.closeStage(&s.schedule, done/(batchesPerStage*batch), batch)
+		s.schedule = s.findings(done).plan()
+		clear(s.parts)
+	}
+	if iteration+1 == length {
+		s.learning = nil
+	}
+}
+
+func (l *learning) add(s *sampler) {
+	estimates, pair := s.probabilities.RawMatrix().Data, 0
+	for j := range s.p {
+		for i, x := range estimates[j*s.p:][:j] {
+			l.batch[pair+i] += float32(x+estimates[i*s.p+j]) / 2
+		}
+		pair += j
+	}
+	// A scale that is a node changes the diagonal, but only a layer changes the rest.
+	trace := 0.0
+	for _, b := range s.blocks {
+		for _, x := range b.scale[1:s.p] {
+			trace += x
+		}
+	}
+	if trace != l.trace {
+		l.trace, l.changes = trace, l.changes+1
+	}
+}
+
+func (l *learning) closeBatch(size int) {
+	for pair, sum := range l.batch {
+		mean := sum / float32(size)
+		l.sum[pair] += mean
+		l.squares[pair] += mean * mean
+	}
+	clear(l.batch)
+}
+
+// closeStage ends stage number count, from 1, which ran under the given schedule.
+func (l *learning) closeStage(ran *schedule, count, batch int) {
+	p := len(l.need)
+	visits, worst := slices.Repeat([]float64{1}, p), make([]float64, p)
+	for _, g := range ran.groups {
+		for a, j := range g.members() {
+			visits[j] += float64(g.visits[a])
+		}
+	}
+	pair := 0
+	for j := range p {
+		for i := range j {
+			mean := l.sum[pair] / batchesPerStage
+			l.probability[pair] += (mean - l.probability[pair]) / float32(count)
+			variance := float64(l.squares[pair]-mean*l.sum[pair]) / (batchesPerStage - 1) * float64(batch)
+			// Visits to either end move an edge.
+			variance *= (visits[i] + visits[j]) / 2
+			worst[i], worst[j] = max(worst[i], variance), max(worst[j], variance)
+			pair++
+		}
+	}
+	for j, x := range worst {
+		weight := float64(count)
+		l.need[j] += weight * x
+		l.weight[j] += weight
+	}
+	clear(l.sum)
+	clear(l.squares)
+}
+
+// findings sums up the given number of measured sweeps.
+func (s *sampler) findings(sweeps int) *findings {
+	l, scale := s.learning, s.blocks[0].scale
+	f := &findings{p: s.p, need: make([]float64, s.p)}
+	for j := range f.need {
+		f.need[j] = l.need[j] / l.weight[j]
+	}
+	f.probability = func(i, j int) float64 {
+		i, j = min(i, j), max(i, j)
+		return float64(l.probability[j*(j-1)/2+i])
+	}
+	f.likeness = func(i, j int) float64 {
+		return scale[i*s.p+j] * scale[i*s.p+j] / (scale[i*s.p+i] * scale[j*s.p+j])
+	}
+	if 2*l.changes > sweeps {
+		for _, b := range s.blocks {
+			f.layerCost += cellCost * (b.df - b.priorDF) * float64(s.p)
+		}
+	}
+	return f
+}
+
+func (l *learning) pairs() [][]float32 { return [][]float32{l.batch, l.sum, l.squares, l.probability} }
+
+func (l *learning) save(w *wire.Writer) {
+	for _, x := range l.pairs() {
+		w.Singles(x)
+	}
+	w.Floats(l.need)
+	w.Floats(l.weight)
+	w.Float(l.trace)
+	w.Int(l.changes)
+}
+
+func (l *learning) load(r *wire.Reader) {
+	for _, x := range l.pairs() {
+		r.Singles(x)
+	}
+	r.Floats(l.need)
+	r.Floats(l.weight)
+	l.trace, l.changes = r.Float(), r.Int()
+}
