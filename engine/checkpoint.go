@@ -7,7 +7,7 @@ import (
 	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
-const checkpointVersion = 1
+const checkpointVersion = 2
 
 // checkpoint is a chain between two iterations. Its byte slices share the memory
 // of the encoded form.

@@ -11,7 +11,7 @@ import (
 // The folder is of format 1, in which the gaussian node N has a summary of its five gaps, and
 // the copula C and the Student-t T have none.
 func TestStoredLayersWithGaps(t *testing.T) {
-	const stored = "testdata/layers-with-gaps"
+	const stored = "testdata/formats/1/layers-with-gaps"
 	out := t.TempDir()
 	modeltest.Must(t, os.CopyFS(out, os.DirFS(stored)))
 	commandEnds(t, exitDone, "summary", out)

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	format       = 1
+	format       = 2
 	manifestName = "run.json"
 )
 
@@ -101,6 +101,13 @@ func (m *manifest) record(result *engine.Result, notices []string) {
 	for i, move := range result.Moves[:min(len(result.Moves), len(m.Moves))] {
 		m.Moves[i].Counts = move.Counts
 	}
+}
+
+// markRunning also raises an older folder's format. That reaches the disk before any
+// checkpoint of this format does, so an older release never meets one unawares.
+func (f *Folder) markRunning() error {
+	f.manifest.Format, f.manifest.Status, f.manifest.Error = format, running, ""
+	return f.writeManifest()
 }
 
 func (f *Folder) writeManifest() error {

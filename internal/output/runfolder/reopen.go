@@ -122,6 +122,6 @@ func (f *Folder) adopt(ctx context.Context) error {
 			return refusef("chain %d of %s already has %d draws, and a run cannot shrink; ask for at least that many", number, f.dir, kept)
 		}
 	}
-	f.manifest.Spec, f.manifest.Status, f.manifest.Error = spec, running, ""
-	return f.writeManifest()
+	f.manifest.Spec = spec
+	return f.markRunning()
 }

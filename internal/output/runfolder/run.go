@@ -65,11 +65,10 @@ func (f *Folder) begin(ctx context.Context, chains []int) (*store, error) {
 				return err
 			}
 		}
-		if f.manifest.Status == running {
+		if f.manifest.Status == running && f.manifest.Format == format {
 			return nil
 		}
-		f.manifest.Status, f.manifest.Error = running, ""
-		return f.writeManifest()
+		return f.markRunning()
 	})
 	if err != nil {
 		s.release()
