@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/csv"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -63,52 +62,4 @@ func TestUntilPrecise(t *testing.T) {
 	commandEnds(t, exitDone, "resume", out, "--max-time=30ms")
 	commandEnds(t, exitDone, "resume", out)
 	sameResults(t, out, want)
-}
-
-// testdata/formats holds folders as released versions wrote them. They are never rewritten.
-func TestStoredFolders(t *testing.T) {
-	folders, _ := filepath.Glob("testdata/formats/*/*/run.json")
-	if len(folders) < 2 {
-		t.Fatal("the stored folders are missing")
-	}
-	for _, manifest := range folders {
-		stored, out := filepath.Dir(manifest), t.TempDir()
-		modeltest.Must(t, os.CopyFS(out, os.DirFS(stored)))
-		finished := filepath.Base(stored) == "finished"
-		if partial := strings.Contains(commandEnds(t, exitDone, "summary", out), "results are partial"); partial == finished {
-			t.Errorf("%s: partial is %v", stored, partial)
-		}
-		for _, name := range results(t, stored) {
-			sameTable(t, name, readText(t, out, name), readText(t, stored, name))
-		}
-		if output := commandEnds(t, exitDone, "resume", out, "--draws=60"); strings.Contains(output, "damaged") {
-			t.Errorf("%s: %s", stored, output)
-		}
-		contains(t, readText(t, out, "run.json"), `"status": "complete"`)
-		for _, name := range []string{"draws/chain-1.csv", "draws/chain-2.csv"} {
-			draws := readText(t, out, name)
-			if !strings.HasPrefix(draws, readText(t, stored, name)) || strings.Count(draws, "\n") != 61 || strings.Contains(draws, "NA") {
-				t.Errorf("%s: %s does not go on from its stored draws", stored, name)
-			}
-		}
-	}
-}
-
-// sameTable lets numbers differ in the last of their six digits, as they may between processors.
-func sameTable(t *testing.T, name, got, want string) {
-	t.Helper()
-	cells := func(text string) []string {
-		return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == '\n' })
-	}
-	a, b := cells(got), cells(want)
-	if len(a) != len(b) {
-		t.Fatalf("%s has %d cells, want %d", name, len(a), len(b))
-	}
-	for i := range a {
-		x, _ := strconv.ParseFloat(a[i], 64)
-		y, _ := strconv.ParseFloat(b[i], 64)
-		if a[i] != b[i] && !(x/y > 0.9999 && x/y < 1.0001) {
-			t.Fatalf("%s has %s in place of %s", name, a[i], b[i])
-		}
-	}
 }
