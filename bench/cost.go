@@ -2,17 +2,16 @@ package main
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A trial is one run of a sampler: what it took, and what it estimated.
 type trial struct {
 	seconds   float64
 	estimates []float64
+	// errors are the standard errors that the sampler reported, if it did.
+	errors []float64
 }
 
 // trials are independent runs that estimate the same quantities in the same order.
@@ -47,32 +46,6 @@ func (ts trials) variance() float64 {
 
 // cost is CPU seconds × variance. Once a chain mixes, it does not depend on the length of the run.
 func (ts trials) cost() float64 { return ts.seconds() * ts.variance() }
-
-// logCostVariance is the jackknife variance of log cost. Leaving out whole runs respects the
-// correlation between the estimates of one run. It needs three runs.
-func (ts trials) logCostVariance() float64 {
-	if len(ts) < 3 {
-		return math.NaN()
-	}
-	logs := make([]float64, len(ts))
-	for i := range ts {
-		logs[i] = math.Log(slices.Concat(ts[:i], ts[i+1:]).cost())
-	}
-	return float64(len(ts)-1) * stat.PopVariance(logs, nil)
-}
-
-// costRatio returns the peer's cost over ours with a rough 95% interval, which is NaN with too few runs.
-// The interval is Welch's, on the log scale.
-func costRatio(peer, ours trials) (ratio, low, high float64) {
-	ratio = peer.cost() / ours.cost()
-	a, b := peer.logCostVariance(), ours.logCostVariance()
-	df := (a + b) * (a + b) / (a*a/float64(len(peer)-1) + b*b/float64(len(ours)-1))
-	if math.IsNaN(df) {
-		return ratio, math.NaN(), math.NaN()
-	}
-	factor := math.Exp(distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(0.975) * math.Sqrt(a+b))
-	return ratio, ratio / factor, ratio * factor
-}
 
 // disagreement returns the rms difference between two samplers' mean estimates, and the rms difference
 // that sampling error alone would give.

@@ -69,13 +69,21 @@ func (w *workbench) simulated(ctx context.Context, variables int) (problem, erro
 	return problem{filepath.Join(dir, "out", "data.csv"), "standardize", 5 / float64(variables)}, err
 }
 
+func (w *workbench) stockReturns(ctx context.Context) (problem, error) {
+	p := problem{filepath.Join(w.temp, "stocks.csv"), "rank-normal", 0.02}
+	if _, err := w.runR(ctx, stocksScript, p.file); err != nil {
+		return p, fmt.Errorf("the stocks come from the R package huge: %w", err)
+	}
+	return p, nil
+}
+
 // stocks gives the engine nine tenths of the time of 20,000 iterations of bdgraph.mpl.
 func stocks(ctx context.Context, w *workbench) error {
 	if w.only != "" {
 		return errBothSides
 	}
-	p := problem{filepath.Join(w.temp, "stocks.csv"), "rank-normal", 0.02}
-	if _, err := w.runR(ctx, stocksScript, p.file); err != nil {
+	p, err := w.stockReturns(ctx)
+	if err != nil {
 		return err
 	}
 	_, peer, err := p.mpl(ctx, w, w.length(20000))
@@ -99,14 +107,20 @@ func stocks(ctx context.Context, w *workbench) error {
 	return nil
 }
 
-// sweepCost returns the CPU seconds of a sweep, with its share of checkpoints, as the difference
+// plainSweeps are the flags for a warm-up so short that nodewise learns no schedule,
+// under which an iteration would visit some nodes many times.
+func plainSweeps(warmup, draws int) []string {
+	return lengths(min(warmup, 40), draws)
+}
+
+// sweepCost returns the CPU seconds of a plain sweep, with its share of checkpoints, as the difference
 // between two runs. It also returns the shorter run, and the greater peak of memory.
 func (w *workbench) sweepCost(ctx context.Context, p problem, sweeps int) (seconds, megabytes float64, short engineRun, err error) {
 	sweeps = w.length(sweeps)
-	if short, err = w.runEngine(ctx, p.spec(), 1, sweeps); err != nil {
+	if short, err = w.runEngine(ctx, p.spec(), 1, sweeps, plainSweeps(sweeps/5, sweeps-sweeps/5)...); err != nil {
 		return 0, 0, short, err
 	}
-	long, err := w.runEngine(ctx, p.spec(), 1, 4*sweeps)
+	long, err := w.runEngine(ctx, p.spec(), 1, 4*sweeps, plainSweeps(sweeps/5, 4*sweeps-sweeps/5)...)
 	return (long.seconds - short.seconds) / float64(3*sweeps), max(short.megabytes, long.megabytes), short, err
 }
 
@@ -131,8 +145,8 @@ func thousand(ctx context.Context, w *workbench) error {
 		return err
 	}
 	product := slices.Min(seconds)
-	fmt.Fprintf(w.out, "  a sweep takes %.0f ms, and an OpenBLAS product %.1f ms: %.1f products; target 6 %s\n", 1e3*sweep, 1e3*product, sweep/product, verdict(sweep <= 6*product))
-	fmt.Fprintf(w.out, "  peak memory %.0f MB; target 300 %s\n", megabytes, verdict(megabytes > 0 && megabytes < 300))
+	fmt.Fprintf(w.out, "  a sweep takes %.0f ms, and an OpenBLAS product %.1f ms: %.1f products; target 3 %s\n", 1e3*sweep, 1e3*product, sweep/product, verdict(sweep <= 3*product))
+	fmt.Fprintf(w.out, "  peak memory %.0f MB; target 140 %s\n", megabytes, verdict(megabytes > 0 && megabytes <= 140))
 	return p.compareAUC(ctx, w, run)
 }
 

@@ -6,7 +6,8 @@
 //
 // With no case named it runs them all, which takes a long time; -h lists them. The network cases need R
 // with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, r-cran-huge, libopenblas0-pthread), and the hierarchical ones JAGS
-// and the posterior package (jags, r-cran-rjags, r-cran-posterior).
+// and the posterior package (jags, r-cran-rjags, r-cran-posterior). The answer cases and -peer release
+// build the release from git, so they need a clone with its history; answer-stocks takes its data from r-cran-huge.
 //
 // To add a case, write its function in a new file and enter it in [benchmarks].
 package main
@@ -21,6 +22,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 )
 
 // A benchmark is one case. Its function measures the sides that the options ask for and prints the result.
@@ -31,6 +33,10 @@ type benchmark struct {
 
 func benchmarks() []benchmark {
 	return []benchmark{
+		{"answer-survey", "time to answer of fit bfi.csv, beside the release", answerCase{"bfi.csv", 6}.compare},
+		{"answer-genes", "time to answer of fit gene_expression.csv, beside the release", answerCase{"gene_expression.csv", 4}.compare},
+		{"answer-stocks", "the slowest edges of 452 stocks, beside the release", answerStocks},
+		{"calibration", "edge probabilities against truths drawn from the prior", calibration},
 		{"bfi25", "25 personality items, complete rows, beside BDgraph", bfi25().compare},
 		{"gene50", "50 genes of 60 people, beside BDgraph", genes(50, 8000, 10000, 1000).compare},
 		{"gene100", "100 genes of 60 people, beside BDgraph", genes(100, 2500, 15000, 2500).compare},
@@ -51,9 +57,9 @@ func benchmarks() []benchmark {
 }
 
 type options struct {
-	runs  int
-	only  string
-	scale float64
+	runs, jobs int
+	only, peer string
+	scale      float64
 }
 
 func (o options) wantOurs() bool { return o.only != "peer" }
@@ -89,15 +95,17 @@ func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
 	var o options
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	flags.IntVar(&o.runs, "runs", 4, "independent runs of the peer; the engine gets twice as many")
+	flags.IntVar(&o.runs, "runs", 4, "independent runs of the peer; the engine gets as many or more")
+	flags.IntVar(&o.jobs, "jobs", 1, "single-threaded runs at once, in answer, calibration and under -peer release")
+	flags.StringVar(&o.peer, "peer", "bdgraph", "the `program` beside bfi25, gene50, gene100 and copula: bdgraph or release")
 	flags.StringVar(&o.only, "only", "", "measure one `side`: ours or peer")
 	flags.Float64Var(&o.scale, "scale", 1, "multiply every run's length, for a quick trial")
 	err := flags.Parse(args)
 	switch {
 	case errors.Is(err, flag.ErrHelp):
-		fmt.Fprintln(help, "Usage: go run ./bench [flags] [case...]\n\nCases:")
+		fmt.Fprintln(help, "Usage: go run ./bench [flags] [case...]\n\nCases (answer stands for its three parts):")
 		for _, b := range all {
-			fmt.Fprintf(help, "  %-10s %s\n", b.name, b.about)
+			fmt.Fprintf(help, "  %-14s %s\n", b.name, b.about)
 		}
 		fmt.Fprintln(help, "\nFlags:")
 		flags.SetOutput(help)
@@ -107,6 +115,10 @@ func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
 		return o, nil, fmt.Errorf("%w; -h lists the flags", err)
 	case o.runs < 2:
 		return o, nil, errors.New("-runs must be 2 or more: the variance is taken between runs")
+	case o.jobs < 1:
+		return o, nil, errors.New("-jobs must be 1 or more")
+	case o.peer != "bdgraph" && o.peer != "release":
+		return o, nil, fmt.Errorf("-peer must be bdgraph or release, not %q", o.peer)
 	case o.only != "" && o.only != "ours" && o.only != "peer":
 		return o, nil, fmt.Errorf("-only must be ours or peer, not %q", o.only)
 	case !(o.scale > 0) || math.IsInf(o.scale, 0):
@@ -116,11 +128,11 @@ func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
 	}
 	var chosen []benchmark
 	for _, name := range flags.Args() {
-		i := slices.IndexFunc(all, func(b benchmark) bool { return b.name == name })
-		if i < 0 {
+		named := slices.DeleteFunc(slices.Clone(all), func(b benchmark) bool { return b.name != name && !strings.HasPrefix(b.name, name+"-") })
+		if len(named) == 0 {
 			return o, nil, fmt.Errorf("no case is called %q; -h lists them, and flags go before them", name)
 		}
-		chosen = append(chosen, all[i])
+		chosen = append(chosen, named...)
 	}
 	return o, chosen, nil
 }

@@ -15,7 +15,10 @@ func growth(ctx context.Context, w *workbench) error {
 	if !w.wantOurs() {
 		return nil
 	}
-	for _, c := range []struct{ variables, sweeps int }{{100, 1000}, {250, 200}, {500, 80}, {1000, 20}, {2000, 10}} {
+	for _, c := range []struct {
+		variables, sweeps int
+		megabytes         float64 // the target, if there is one
+	}{{100, 1000, 0}, {250, 200, 0}, {500, 80, 0}, {1000, 20, 140}, {2000, 10, 445}} {
 		p, err := w.simulated(ctx, c.variables)
 		if err != nil {
 			return err
@@ -24,7 +27,11 @@ func growth(ctx context.Context, w *workbench) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(w.out, "  %4d variables: %7.2f ms a sweep, %4.0f MB\n", c.variables, 1e3*sweep, megabytes)
+		fmt.Fprintf(w.out, "  %4d variables: %7.2f ms a sweep, %4.0f MB", c.variables, 1e3*sweep, megabytes)
+		if c.megabytes > 0 {
+			fmt.Fprintf(w.out, "; target %.0f MB %s", c.megabytes, verdict(megabytes > 0 && megabytes <= c.megabytes))
+		}
+		fmt.Fprintln(w.out)
 	}
 	return nil
 }
@@ -68,15 +75,18 @@ func spareCore(ctx context.Context, w *workbench) error {
 		return err
 	}
 	var ratios []float64
+	sweeps := w.length(150)
+	plain := plainSweeps(sweeps/5, sweeps-sweeps/5)
 	for seed := range w.runs {
-		one, errOne := w.runEngine(ctx, p.spec(), seed, w.length(150))
-		two, errTwo := w.runEngine(ctx, p.spec(), seed, w.length(150), "--threads=2")
+		one, errOne := w.runEngine(ctx, p.spec(), seed, sweeps, plain...)
+		two, errTwo := w.runEngine(ctx, p.spec(), seed, sweeps, append(plain, "--threads=2")...)
 		if err := errors.Join(errOne, errTwo); err != nil {
 			return err
 		}
 		ratios = append(ratios, one.wall/two.wall)
 	}
-	fmt.Fprintf(w.out, "  %.2f times as fast as on one core\n", median(ratios))
+	ratio := median(ratios)
+	fmt.Fprintf(w.out, "  %.2f times as fast as on one core; target 1.6 %s\n", ratio, verdict(ratio >= 1.6))
 	return nil
 }
 

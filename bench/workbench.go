@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -10,11 +9,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
-
-	"github.com/wishbone/wishbone/internal/base/peakmemory"
 )
 
 // A workbench is what all cases share: the options, the built engine, R and a scratch folder.
@@ -23,6 +18,7 @@ type workbench struct {
 	out, progress io.Writer
 	root, temp    string
 	engine        string // empty under -only peer
+	released      string // empty until a case has asked for the release
 }
 
 // newWorkbench builds the engine if it is wanted. The caller closes the result.
@@ -63,6 +59,9 @@ func (w *workbench) describe(ctx context.Context) {
 	}
 	fmt.Fprintf(w.out, "%s, %d logical CPUs, %s/%s\n", processor(), runtime.NumCPU(), runtime.GOOS, runtime.GOARCH)
 	fmt.Fprintf(w.out, "Wishbone %s, %s\n", commit, runtime.Version())
+	if w.jobs > 1 {
+		fmt.Fprintf(w.out, "Up to %d runs go at once.\n", w.jobs)
+	}
 	if w.scale != 1 {
 		fmt.Fprintf(w.out, "Run lengths are scaled by %g; the targets are set for full lengths.\n", w.scale)
 	}
@@ -76,56 +75,6 @@ func processor() string {
 		}
 	}
 	return "Unknown processor"
-}
-
-// An engineRun is a finished run of the engine.
-type engineRun struct {
-	dir             string  // the run folder
-	seconds         float64 // user and system CPU time of the whole process
-	wall, megabytes float64
-	draws           int // of the first chain
-	kernel          string
-}
-
-// runEngine runs one chain of a spec on one thread, unless flags say otherwise. A fifth of the sweeps are warm-up.
-func (w *workbench) runEngine(ctx context.Context, spec string, seed, sweeps int, flags ...string) (engineRun, error) {
-	dir, err := os.MkdirTemp(w.temp, "run-")
-	if err != nil {
-		return engineRun{}, err
-	}
-	specFile, runDir := filepath.Join(dir, "spec.toml"), filepath.Join(dir, "out")
-	if err := os.WriteFile(specFile, []byte(spec), 0o600); err != nil {
-		return engineRun{}, err
-	}
-	warmup := sweeps / 5
-	cmd := exec.CommandContext(ctx, w.engine, "run", specFile, "--out", runDir, "--seed", strconv.Itoa(seed),
-		"--chains", "1", "--threads", "1", "--warmup", strconv.Itoa(warmup), "--draws", strconv.Itoa(sweeps-warmup),
-		"--quiet")
-	var stderr strings.Builder
-	cmd.Args, cmd.Stderr = append(cmd.Args, flags...), &stderr
-	run, start := engineRun{dir: runDir}, time.Now()
-	if err := cmd.Start(); err != nil {
-		return run, err
-	}
-	run.megabytes = peakmemory.Megabytes(cmd.Process.Pid)
-	if err := cmd.Wait(); err != nil {
-		return run, fmt.Errorf("%s: %w\n%s", cmd, err, &stderr)
-	}
-	run.wall = time.Since(start).Seconds()
-	manifest, err := os.ReadFile(filepath.Join(runDir, "run.json"))
-	if err != nil {
-		return engineRun{}, err
-	}
-	var record struct {
-		Kernel string
-		Draws  [1]int
-	}
-	if err := json.Unmarshal(manifest, &record); err != nil {
-		return engineRun{}, fmt.Errorf("run.json: %w", err)
-	}
-	run.seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
-	run.kernel, run.draws = record.Kernel, record.Draws[0]
-	return run, nil
 }
 
 // runR runs a script on one thread, and reads what it prints as CSV.
@@ -142,7 +91,7 @@ func (w *workbench) runR(ctx context.Context, script string, args ...string) (ta
 	cmd.Env = append(cmd.Env, "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
 	text, err := output(cmd)
 	if err != nil {
-		return table{}, fmt.Errorf("%w\n(-only ours runs without R)", err)
+		return table{}, fmt.Errorf("%w\n(-only ours runs most cases without R)", err)
 	}
 	return parseTable("R's output", text)
 }
