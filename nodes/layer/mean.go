@@ -103,21 +103,14 @@ func (r *Rows) totalWeight() float64 {
 	if r.Weights == nil {
 		return float64(r.n)
 	}
-	return sum(r.Weights)
+	return kernel.Sum(r.Weights)
 }
 
 func (r *Rows) weightedSum(column []float64) float64 {
 	if r.Weights == nil {
-		return sum(column)
+		return kernel.Sum(column)
 	}
 	return kernel.Dot(r.Weights, column)
-}
-
-func sum(x []float64) (total float64) {
-	for _, term := range x {
-		total += term
-	}
-	return total
 }
 
 func fill(dst []float64, x float64) {

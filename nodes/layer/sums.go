@@ -12,8 +12,12 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
-// blockRows is the number of rows that enter the cross-product at a time.
-const blockRows = 64
+// Columns of longColumn rows or more are multiplied as they lie. Shorter ones are
+// transposed, blockRows at a time.
+const (
+	longColumn = 192
+	blockRows  = 64
+)
 
 // sums holds the cross-product Σ w_i (z_i - m_i)(z_i - m_i)ᵀ.
 type sums struct {
@@ -101,13 +105,18 @@ func (r *Rows) crossProduct() {
 			floats.Mul(residuals[j*r.n:][:r.n], s.column)
 		}
 	}
+	u := s.scatter.RawSymmetric().Data
+	if r.n >= longColumn {
+		kernel.Gram(r.p, r.n, residuals, u)
+		linalg.Mirror(u, r.p, r.p)
+		return
+	}
 	clear(s.product)
 	for first := 0; first < r.n; first += blockRows {
 		rows := min(blockRows, r.n-first)
 		kernel.Transpose(r.p, rows, residuals[first:], r.n, s.block, width)
 		linalg.AddTMulUpper(width, rows, s.block, width, s.block, width, s.product, width)
 	}
-	u := s.scatter.RawSymmetric().Data
 	for i := range r.p {
 		copy(u[i*r.p:][:r.p], s.product[i*width:])
 	}
@@ -121,7 +130,7 @@ func (r *Rows) Multiply(factors []float64) {
 	r.value.Edit()
 	u := r.sums.scatter.RawSymmetric().Data
 	for i, left := range factors {
-		floats.Scale(left, r.Latent[i])
+		kernel.Affine(r.Latent[i], left, r.Latent[i], 0)
 		for j, right := range factors {
 			u[i*r.p+j] *= left * right
 		}

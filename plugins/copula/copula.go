@@ -12,9 +12,8 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/nodes/layer"
 )
 
@@ -50,8 +49,7 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if err != nil {
 		return nil, err
 	}
-	rows := len(n.Latent[0])
-	n.expected, n.reflection, n.sampler = make([]float64, rows), newReflection(len(n.Latent)), newTruncatedSampler(rows)
+	n.reflection, n.column = newReflection(len(n.Latent)), newColumn(len(n.Latent[0]))
 	for j, name := range n.Data().Columns() {
 		n.rankings = append(n.rankings, newRanking(n.Observed(j)))
 		if n.rankings[j].levels() == 1 {
@@ -74,10 +72,8 @@ type node struct {
 	rankings []ranking
 
 	// The rest is working space.
-	expected   []float64 // of one column, given the others
 	reflection reflection
-	stretch    stretch
-	sampler    *truncatedSampler
+	column     *column
 }
 
 // scaleFree is a node whose mean is zero. With any other, scaling the latents alone would
@@ -110,7 +106,7 @@ func (n *node) LogDensity() float64 {
 	for j, z := range n.Latent {
 		squares := scatter.At(j, j)
 		if n.hasMean {
-			squares = floats.Dot(z, z)
+			squares = kernel.Dot(z, z)
 		}
 		sum += count / 2 * math.Log(squares/count)
 	}
@@ -145,7 +141,7 @@ func (n *node) LoadState(state []byte) error {
 		return err
 	}
 	for j, z := range n.Latent {
-		n.rankings[j].findTops(z)
+		n.rankings[j].findEnds(z)
 	}
 	if n.hasMean {
 		return n.Refresh()

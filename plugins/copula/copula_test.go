@@ -95,11 +95,17 @@ func TestJointDistribution(t *testing.T) {
 	}
 }
 
-// In the joint test a Gibbs sweep follows each stretch, and could hide its faults.
-func TestTheStretchAloneKeepsNormalLatentsNormal(t *testing.T) {
+// In the joint test each step is followed by others, which could hide its faults.
+func TestEachStepAloneKeepsNormalLatentsNormal(t *testing.T) {
 	modeltest.Long(t)
+	large := slices.Concat(make([]float64, 17), []float64{1, 2, 2, math.NaN()}, slices.Repeat([]float64{3, 4}, 16))
+	t.Run("stretch", func(t *testing.T) { keepsNormal(t, copula.Stretch) })
+	t.Run("sweep", func(t *testing.T) { keepsNormal(t, copula.Sweep, large) })
+}
+
+func keepsNormal(t *testing.T, step func(z, y, mean []float64, sd float64, rng *engine.Rand), more ...[]float64) {
 	rng := engine.NewRand([2]uint64{3, 4})
-	for _, y := range [][]float64{{0, 0, 0, 1, 1, 1, 1, 2, 3, 3, math.NaN()}, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}} {
+	for _, y := range append([][]float64{{0, 0, 0, 1, 1, 1, 1, 2, 3, 3, math.NaN()}, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}}, more...) {
 		const sd, rounds = 0.7, 30_000
 		mean, z := floats.Span(make([]float64, len(y)), -1, 2), make([]float64, len(y))
 		var squares, first []float64
@@ -110,7 +116,7 @@ func TestTheStretchAloneKeepsNormalLatentsNormal(t *testing.T) {
 			}
 			observe(y, z)
 			before := z[0]
-			copula.Stretch(z, y, mean, sd, rng)
+			step(z, y, mean, sd, rng)
 			checkOrder(t, y, z)
 			if near.Off(z[0], before, 1e-9) {
 				moved++
@@ -120,7 +126,7 @@ func TestTheStretchAloneKeepsNormalLatentsNormal(t *testing.T) {
 		modeltest.ChiSquare(t, "the squared residuals", squares, float64(len(y)))
 		layertest.Standard(t, "the first residual", first)
 		if moved < rounds/2 {
-			t.Errorf("only %d of %d stretches moved", moved, rounds)
+			t.Errorf("only %d of %d steps moved", moved, rounds)
 		}
 	}
 }

@@ -17,30 +17,33 @@ func Observe(z engine.Node, columns [][]float64) error {
 	n := nodeOf(z)
 	for j, column := range columns {
 		n.rankings[j] = newRanking(column)
-		n.rankings[j].findTops(n.Latent[j])
+		n.rankings[j].findEnds(n.Latent[j])
 	}
 	return n.Refresh()
 }
 
-// Truncated returns a seeded sampler of the standard normal within [a, b].
-func Truncated() func(a, b float64) float64 {
-	s := newTruncatedSampler(0)
-	s.source.Seed(1, 2)
-	return s.standard
+// inOrder applies a step to a column z that is ordered as y.
+func inOrder(z, y, mean []float64, step func(*column, *ranking)) {
+	r, c := newRanking(y), newColumn(len(z))
+	r.findEnds(z)
+	c.gather(z, mean, &r)
+	step(c, &r)
 }
 
-// Fill fills z with seeded draws of N(mean, sd²) within [lower, upper].
-func Fill(z []float64, mean, sd, lower, upper float64, seed uint64) {
-	s, rows, means := newTruncatedSampler(len(z)), make([]int, len(z)), make([]float64, len(z))
-	s.source.Seed(seed, 2)
-	for i := range z {
-		rows[i], means[i] = i, mean
-	}
-	s.fill(z, means, rows, sd, lower, upper)
-}
-
-// Stretch applies the stretch move alone to a column z that is ordered as y.
+// Stretch applies the stretch move alone.
 func Stretch(z, y, mean []float64, sd float64, rng *engine.Rand) {
-	r := newRanking(y)
-	new(stretch).apply(z, mean, sd, &r, rng.Rand)
+	inOrder(z, y, mean, func(c *column, r *ranking) {
+		c.stretch.apply(c.z, c.mean, c.spare, sd, r, rng.Rand)
+		for k, i := range r.order {
+			z[i] = c.z[k]
+		}
+	})
+}
+
+// Sweep applies the sweep alone.
+func Sweep(z, y, mean []float64, sd float64, rng *engine.Rand) {
+	inOrder(z, y, mean, func(c *column, r *ranking) {
+		c.slicer.Seed(rng)
+		c.sweep(z, sd, r)
+	})
 }

@@ -3,6 +3,8 @@ package copula
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 const (
@@ -29,11 +31,12 @@ type stretch struct {
 	slope, curvature, cross, rowsBetween [maxKnots]float64
 }
 
-func (s *stretch) apply(z, mean []float64, sd float64, r *ranking, rng *rand.Rand) {
+// apply takes a column in the order of its ranking, and working space of the same length.
+func (s *stretch) apply(z, mean, places []float64, sd float64, r *ranking, rng *rand.Rand) {
 	if !s.chooseKnots(z, r, rng) {
 		return
 	}
-	s.sumCoefficients(z, mean, 1/(sd*sd), r)
+	s.sumCoefficients(z, mean, places, 1/(sd*sd), r)
 	for range stretchSweeps {
 		for k := range s.knots {
 			s.moveKnot(k, rng)
@@ -50,7 +53,7 @@ func (s *stretch) chooseKnots(z []float64, r *ranking, rng *rand.Rand) bool {
 	for k := range s.knots {
 		first, end := k*boundaries/s.knots, (k+1)*boundaries/s.knots
 		s.level[k] = first + rng.IntN(end-first)
-		s.position[k] = z[r.topRow(z, s.level[k])]
+		s.position[k] = z[r.tops[s.level[k]]]
 		if k > 0 && !(s.position[k] > s.position[k-1]) {
 			return false
 		}
@@ -58,33 +61,32 @@ func (s *stretch) chooseKnots(z []float64, r *ranking, rng *rand.Rand) bool {
 	return s.knots > 1
 }
 
-// between returns the rows above knot k, up to and including the next knot.
-func (s *stretch) between(k int, r *ranking) []int { return r.rows(s.level[k]+1, s.level[k+1]+1) }
-
-// beyond returns the rows that move with the outer knot k.
-func (s *stretch) beyond(k int, r *ranking) []int {
-	if k == 0 {
-		return r.rows(0, s.level[0]+1)
-	}
-	return r.rows(s.level[k]+1, r.levels())
+// between returns the cells of x above knot k, up to and including the next knot.
+func (s *stretch) between(x []float64, k int, r *ranking) []float64 {
+	return x[r.starts[s.level[k]+1]:r.starts[s.level[k+1]+1]]
 }
 
-func (s *stretch) sumCoefficients(z, mean []float64, precision float64, r *ranking) {
+// beyond returns the cells of x that move with the outer knot k.
+func (s *stretch) beyond(x []float64, k int, r *ranking) []float64 {
+	if k == 0 {
+		return x[:r.starts[s.level[0]+1]]
+	}
+	return x[r.starts[s.level[k]+1]:r.observed()]
+}
+
+func (s *stretch) sumCoefficients(z, mean, places []float64, precision float64, r *ranking) {
 	for _, k := range [...]int{0, s.knots - 1} {
-		for _, i := range s.beyond(k, r) {
-			s.slope[k] += precision * (z[i] - mean[i])
-			s.curvature[k] += precision
-		}
+		outer := s.beyond(z, k, r)
+		s.slope[k] = precision * (kernel.Sum(outer) - kernel.Sum(s.beyond(mean, k, r)))
+		s.curvature[k] = precision * float64(len(outer))
 	}
 	for k := range s.knots - 1 {
-		rows, inverse := s.between(k, r), 1/(s.position[k+1]-s.position[k])
 		// A row at the relative place t, with residual e, moves by (1-t) d_k + t d_(k+1).
-		var sumT, sumTT, sumE, sumTE float64
-		for _, i := range rows {
-			t, e := (z[i]-s.position[k])*inverse, z[i]-mean[i]
-			sumT, sumTT, sumE, sumTE = sumT+t, sumTT+t*t, sumE+e, sumTE+t*e
-		}
-		count := float64(len(rows))
+		m, left, width := s.between(mean, k, r), s.position[k], s.position[k+1]-s.position[k]
+		t, count := places[:len(m)], float64(len(m))
+		kernel.Affine(t, 1/width, s.between(z, k, r), -left/width)
+		sumT, sumTT := kernel.Sum(t), kernel.Dot(t, t)
+		sumE, sumTE := left*count+width*sumT-kernel.Sum(m), left*sumT+width*sumTT-kernel.Dot(t, m)
 		s.slope[k] += precision * (sumE - sumTE)
 		s.slope[k+1] += precision * sumTE
 		s.curvature[k] += precision * (count - 2*sumT + sumTT)
@@ -131,15 +133,13 @@ func (s *stretch) moveKnot(k int, rng *rand.Rand) {
 
 func (s *stretch) bend(z []float64, r *ranking) {
 	for _, k := range [...]int{0, s.knots - 1} {
-		for _, i := range s.beyond(k, r) {
-			z[i] += s.shift[k]
-		}
+		outer := s.beyond(z, k, r)
+		kernel.Affine(outer, 1, outer, s.shift[k])
 	}
 	for k := range s.knots - 1 {
 		left, right := s.position[k]+s.shift[k], s.position[k+1]+s.shift[k+1]
 		factor := (right - left) / (s.position[k+1] - s.position[k])
-		for _, i := range s.between(k, r) {
-			z[i] = min(left+factor*(z[i]-s.position[k]), right)
-		}
+		inner := s.between(z, k, r)
+		kernel.Affine(inner, factor, inner, left-factor*s.position[k])
 	}
 }

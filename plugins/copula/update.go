@@ -5,9 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/nodes/layer"
 )
 
@@ -15,15 +14,12 @@ func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) 
 	return layer.Update{Method: "rank likelihood", Apply: n.update}, nil
 }
 
-// stretchEvery is the mean number of iterations between stretches of a column. A
-// stretch redraws the column's scale as well, which wastes that step's reflection.
-const stretchEvery = 6
-
 func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 	if err := n.Prepare(rng); err != nil {
 		return err
 	}
-	n.sampler.source.Seed(rng.Uint64(), rng.Uint64())
+	c := n.column
+	c.slicer.Seed(rng)
 	if !n.hasMean {
 		if factors := n.reflection.propose(n.Rows, rng.Rand); factors != nil {
 			n.Multiply(factors)
@@ -33,15 +29,14 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		sd := n.Regress(n.expected, j)
+		r, sd := &n.rankings[j], n.Regress(c.spare, j)
+		c.gather(z, c.spare, r)
 		if n.hasMean {
-			redrawScale(z, n.expected, sd, rng.Rand)
+			redrawScale(c.z, c.mean, sd, rng.Rand)
 		}
-		if rng.IntN(stretchEvery) == 0 {
-			n.stretch.apply(z, n.expected, sd, &n.rankings[j], rng.Rand)
-		}
-		n.rankings[j].redraw(z, n.expected, sd, n.sampler)
-		redrawLocation(z, n.expected, sd, rng.Rand)
+		redrawLocation(c.z, c.mean, sd, rng.Rand)
+		c.stretch.apply(c.z, c.mean, c.spare, sd, r, rng.Rand)
+		c.sweep(z, sd, r)
 	}
 	return n.Refresh()
 }
@@ -49,18 +44,18 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 // redrawLocation shifts a column, which no rank constrains.
 func redrawLocation(z, mean []float64, sd float64, rng *rand.Rand) {
 	rows := float64(len(z))
-	floats.AddConst((floats.Sum(mean)-floats.Sum(z))/rows+sd/math.Sqrt(rows)*rng.NormFloat64(), z)
+	kernel.Affine(z, 1, z, (kernel.Sum(mean)-kernel.Sum(z))/rows+sd/math.Sqrt(rows)*rng.NormFloat64())
 }
 
 // redrawScale multiplies a column of n rows by c, whose density is c^(n-1) exp(-ac²/2 + bc),
 // with a = Σz²/sd² and b = Σ z·mean/sd². The proposal, the normal that matches it at its mode,
 // is the same law of the new column whatever the scale of the old.
 func redrawScale(z, mean []float64, sd float64, rng *rand.Rand) {
-	power, a, b := float64(len(z)-1), floats.Dot(z, z)/(sd*sd), floats.Dot(z, mean)/(sd*sd)
+	power, a, b := float64(len(z)-1), kernel.Dot(z, z)/(sd*sd), kernel.Dot(z, mean)/(sd*sd)
 	mode := (b + math.Sqrt(b*b+4*a*power)) / (2 * a)
 	precision := a + power/(mode*mode)
 	logWeight := func(c float64) float64 { return power*math.Log(c) - a*c*c/2 + b*c + precision*(c-mode)*(c-mode)/2 }
 	if c := mode + rng.NormFloat64()/math.Sqrt(precision); c > 0 && logWeight(c)-logWeight(1) > -rng.ExpFloat64() {
-		floats.Scale(c, z)
+		kernel.Affine(z, c, z, 0)
 	}
 }

@@ -46,3 +46,21 @@ func subTMulAVX512(m, n, k int, a *float64, lda int, b *float64, ldb int, c *flo
 
 //go:noescape
 func transposeAVX512(m, n int, src *float64, lds int, dst *float64, ldd int)
+
+//go:noescape
+func sumAVX512(n int, x *float64) float64
+
+//go:noescape
+func affineAVX512(n int, dst, x *float64, a, b float64)
+
+//go:noescape
+func gramTileAVX512(n, stride int, x, y, sums *float64)
+
+//go:noescape
+func randomBitsAVX512(rounds int, dst, state *uint64)
+
+//go:noescape
+func sliceNormalAVX512(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64)
+
+//go:noescape
+func sliceNormalEachAVX512(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64)

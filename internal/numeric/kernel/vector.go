@@ -48,3 +48,21 @@ func subTMulVector(m, n, k int, a *float64, lda int, b *float64, ldb int, c *flo
 
 //go:noescape
 func transposeVector(m, n int, src *float64, lds int, dst *float64, ldd int)
+
+//go:noescape
+func sumVector(n int, x *float64) float64
+
+//go:noescape
+func affineVector(n int, dst, x *float64, a, b float64)
+
+//go:noescape
+func gramTileVector(n, stride int, x, y, sums *float64)
+
+//go:noescape
+func randomBitsVector(rounds int, dst, state *uint64)
+
+//go:noescape
+func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64)
+
+//go:noescape
+func sliceNormalEachVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64)

@@ -63,3 +63,27 @@ func subTMulVector(m, n, k int, a *float64, lda int, b *float64, ldb int, c *flo
 func transposeVector(m, n int, src *float64, lds int, dst *float64, ldd int) {
 	panic("unreachable")
 }
+
+func sumVector(n int, x *float64) float64 {
+	panic("unreachable")
+}
+
+func affineVector(n int, dst, x *float64, a, b float64) {
+	panic("unreachable")
+}
+
+func gramTileVector(n, stride int, x, y, sums *float64) {
+	panic("unreachable")
+}
+
+func randomBitsVector(rounds int, dst, state *uint64) {
+	panic("unreachable")
+}
+
+func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64) {
+	panic("unreachable")
+}
+
+func sliceNormalEachVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64) {
+	panic("unreachable")
+}

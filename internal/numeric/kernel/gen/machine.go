@@ -25,6 +25,7 @@ const (
 	addBits // adds as 64-bit integers
 	andBits
 	orBits
+	xorBits
 )
 
 // A condition compares two integers.

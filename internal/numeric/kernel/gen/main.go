@@ -26,7 +26,7 @@ func generate() map[string]string {
 		"vector_other.go": header + "//go:build !amd64 && !arm64\n\npackage kernel\n",
 		"avx512_amd64.go": header + "package kernel\n",
 	}
-	for _, k := range kernels() {
+	for _, k := range append(kernels(), columnKernels()...) {
 		signature := func(suffix string) string {
 			return strings.TrimSpace(fmt.Sprintf("func %s%s(%s) %s", k.name, suffix, k.params, k.result))
 		}
@@ -35,7 +35,7 @@ func generate() map[string]string {
 		files["vector_other.go"] += "\n" + signature(entrySuffix) + " {\n\tpanic(\"unreachable\")\n}\n"
 	}
 	for name, m := range map[string]machine{"avx2_amd64.s": &x86{lanes: 4}, "avx512_amd64.s": &x86{lanes: 8}, "neon_arm64.s": &neon{}} {
-		for _, k := range kernels() {
+		for _, k := range append(kernels(), columnKernels()...) {
 			k.emit(m)
 		}
 		files[name] = header + m.source()

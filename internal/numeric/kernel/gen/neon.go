@@ -101,7 +101,7 @@ func (m *neon) op(o vectorOp, dst, x, y vec) {
 	}{
 		add: {"FADD", 0x4e60d400}, sub: {"FSUB", 0x4ee0d400}, mul: {"FMUL", 0x6e60dc00}, div: {"FDIV", 0x6e60fc00},
 		maximum: {"FMAX", 0x4e60f400}, minimum: {"FMIN", 0x4ee0f400},
-		addBits: {"ADD", 0x4ee08400}, andBits: {"AND", 0x4e201c00}, orBits: {"ORR", 0x4ea01c00},
+		addBits: {"ADD", 0x4ee08400}, andBits: {"AND", 0x4e201c00}, orBits: {"ORR", 0x4ea01c00}, xorBits: {"EOR", 0x6e201c00},
 	}[o]
 	m.word(instruction.name, instruction.opcode, dst, x, y)
 }

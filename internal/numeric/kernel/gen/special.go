@@ -105,16 +105,19 @@ func (b *builder) exp(x []vec) {
 	})
 }
 
-// log replaces x = 2ⁿ·m ≥ 1, with m in [√½, √2), by n·ln(2) + 2·atanh(s),
+// log replaces x = 2ⁿ·m > 0, with m in [√½, √2), by n·ln(2) + 2·atanh(s),
 // where s = (m−1)/(m+1). The series to s¹⁵ is good to 4e-14.
-func (b *builder) log(x []vec) {
+// keepNaN needs x ≥ 1.
+func (b *builder) log(x []vec, keepNaN bool) {
 	low := math.Float64bits(math.Sqrt2 / 2)
 	b.scope(func() {
 		n, s := b.newVecs(len(x)), b.newVecs(len(x))
 		b.eachBits(addBits, n, x, math.Float64bits(1)-low)
 		b.eachBits(andBits, s, n, 1<<mantissaBits-1)
 		b.eachBits(addBits, s, s, low)
-		b.each(minimum, s, x, s) // m ≤ x, so this only brings back a NaN
+		if keepNaN {
+			b.each(minimum, s, x, s) // m ≤ x, so this only brings back a NaN
+		}
 		b.eachNumber(add, x, s, 1)
 		b.eachNumber(sub, s, s, 1)
 		b.each(div, s, s, x)
@@ -166,7 +169,7 @@ func powerSum(b *builder) {
 				b.horner(v, lambda, one)
 			}
 		})
-		b.log(u)
+		b.log(u, true)
 		b.eachWith(mul, u, u, b.scalar("power"))
 		b.eachNumber(maximum, u, u, minLogPower)
 		b.exp(u)

@@ -152,7 +152,7 @@ func (m *x86) op(o vectorOp, dst, x, y vec) {
 	}
 	m.put([]string{
 		add: "VADDPD", sub: "VSUBPD", mul: "VMULPD", div: "VDIVPD", maximum: "VMAXPD", minimum: "VMINPD",
-		addBits: "VPADDQ", andBits: "VANDPD", orBits: "VORPD",
+		addBits: "VPADDQ", andBits: "VANDPD", orBits: "VORPD", xorBits: "VXORPD",
 	}[o], m.whole(y), m.whole(x), m.whole(dst))
 }
 

@@ -1,0 +1,108 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"unsafe"
+)
+
+const (
+	streamLanes = 8
+	jitterBits  = 20
+	sliceBlock  = 512 // the cells whose random bits are made at a time
+)
+
+// A Slicer updates truncated normal variables by over-relaxed slice sampling (Neal 2003).
+//
+// For z ~ N(m, sd²) within [lower, upper], and an exponential draw E, the slice is the part of the
+// interval within √((z-m)² + 2·sd²·E) of m, and z is uniform on it. A step mirrors z in the slice's
+// middle, adds uniform noise of up to jitter times its width, and folds the result back at the ends.
+// A jitter of 1 is a fresh point of the slice; with less, successive values tend to opposite sides.
+//
+// Nothing is rejected and no tail probability is formed, so every interval costs the same, and
+// keeps its law however far out or narrow it is. E is good to 1e-12; all else is exact to rounding.
+//
+// The bits come from eight xoshiro256+ generators (Blackman and Vigna 2021), alike on all paths.
+type Slicer struct {
+	state [4][streamLanes]uint64
+	bits  [sliceBlock]uint64
+}
+
+// Seed must precede the first step.
+func (s *Slicer) Seed(source rand.Source) {
+	for i := range s.state {
+		for lane := range streamLanes {
+			s.state[i][lane] = source.Uint64()
+		}
+	}
+}
+
+// Step updates each z[i], which must lie within the bounds. They may be infinite. jitter is in (0, 1].
+func (s *Slicer) Step(z, mean []float64, sd, jitter, lower, upper float64) {
+	require(len(mean) >= len(z))
+	spread := -2 * sd * sd
+	for start := 0; start < len(z); start += sliceBlock {
+		words := s.draw(len(z) - start)
+		z, mean := z[start:][:len(words)], mean[start:][:len(words)]
+		if active != portable {
+			sliceNormalVector(len(z), first(z), first(mean), unsafe.SliceData(words), spread, jitter, lower, upper)
+			continue
+		}
+		slicePortable(z, mean, words, spread, jitter, []float64{lower}, []float64{upper}, 0)
+	}
+}
+
+// StepEach is Step with bounds for each variable.
+func (s *Slicer) StepEach(z, mean []float64, sd, jitter float64, lower, upper []float64) {
+	require(len(mean) >= len(z) && len(lower) >= len(z) && len(upper) >= len(z))
+	spread := -2 * sd * sd
+	for start := 0; start < len(z); start += sliceBlock {
+		words := s.draw(len(z) - start)
+		z, mean := z[start:][:len(words)], mean[start:][:len(words)]
+		if active != portable {
+			sliceNormalEachVector(len(z), first(z), first(mean), unsafe.SliceData(words), spread, jitter, &lower[start], &upper[start])
+			continue
+		}
+		slicePortable(z, mean, words, spread, jitter, lower[start:], upper[start:], 1)
+	}
+}
+
+// draw returns n random words, or a block of them if that is fewer.
+func (s *Slicer) draw(n int) []uint64 {
+	n = min(n, sliceBlock)
+	rounds := (n + streamLanes - 1) / streamLanes
+	if active != portable {
+		randomBitsVector(rounds, &s.bits[0], &s.state[0][0])
+		return s.bits[:n]
+	}
+	for lane := range streamLanes {
+		s0, s1, s2, s3 := s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane]
+		for round := range rounds {
+			s.bits[round*streamLanes+lane] = s0 + s3
+			s2, s3 = s2^s0, s3^s1
+			s0, s1, s2, s3 = s0^s3, s1^s2, s2^s1<<17, bits.RotateLeft64(s3, 45)
+		}
+		s.state[0][lane], s.state[1][lane], s.state[2][lane], s.state[3][lane] = s0, s1, s2, s3
+	}
+	return s.bits[:n]
+}
+
+// slicePortable makes E from a word's high bits and the noise from its low ones. The bounds of
+// cell i are at i·step. The logarithms have a loop of their own, so that they overlap.
+func slicePortable(z, mean []float64, words []uint64, spread, jitter float64, lower, upper []float64, step int) {
+	var reaches [sliceBlock]float64
+	for i, word := range words {
+		e := z[i] - mean[i]
+		reaches[i] = math.Sqrt(e*e + spread*math.Log((float64(int64(word>>12))+0.5)*0x1p-52))
+	}
+	for i, word := range words {
+		left, right := max(mean[i]-reaches[i], lower[i*step]), min(mean[i]+reaches[i], upper[i*step])
+		noise := (float64(int64(word%(1<<jitterBits)))+0.5)*(2.0/(1<<jitterBits)) - 1
+		x := right - math.Abs(math.Abs(right-z[i]+jitter*noise*(right-left))-(right-left))
+		if x < left { // by rounding
+			x = min(left, upper[i*step])
+		}
+		z[i] = x
+	}
+}

@@ -1,0 +1,103 @@
+package copula
+
+import (
+	"math"
+
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+)
+
+const (
+	// jitter is the noise of the over-relaxed step. At one half, a latent's side of its
+	// slice tends to alternate, while its distance from the middle is forgotten at once.
+	jitter = 0.5
+	// A level of largeLevel rows or more gets a call of the kernel to itself.
+	largeLevel = 16
+)
+
+// column holds one latent column and its conditional means in the order of its ranking,
+// where every step is a vector loop over a run of cells.
+type column struct {
+	z, mean, spare []float64
+	stretch        stretch
+	slicer         kernel.Slicer
+	batch          batch
+}
+
+// batch collects the cells of small levels, each with its bounds.
+type batch struct {
+	z, mean, lower, upper []float64
+	levels                []int
+}
+
+func newColumn(rows int) *column {
+	cells := func() []float64 { return make([]float64, rows) }
+	return &column{z: cells(), mean: cells(), spare: cells(), batch: batch{cells(), cells(), cells(), cells(), make([]int, rows)}}
+}
+
+func (c *column) gather(z, mean []float64, r *ranking) {
+	sorted, means, mean := c.z[:len(r.order)], c.mean[:len(r.order)], mean[:len(z)]
+	for k, i := range r.order {
+		sorted[k], means[k] = z[i], mean[i]
+	}
+}
+
+// sweep updates every latent, which is N(mean, sd²) before truncation, and stores it in its
+// row of dst. The rows of a level lie between the top of the level below and the bottom
+// of the level above. So all even levels are independent given the odd ones, and the reverse.
+func (c *column) sweep(dst []float64, sd float64, r *ranking) {
+	for parity := range 2 {
+		b, cells, levels := &c.batch, 0, c.batch.levels[:0]
+		for l := parity; l < r.levels(); l += 2 {
+			start, end, lower, upper := r.starts[l], r.starts[l+1], math.Inf(-1), math.Inf(1)
+			if l > 0 {
+				lower = c.z[r.tops[l-1]]
+			}
+			if l+1 < r.levels() {
+				upper = c.z[r.bottoms[l+1]]
+			}
+			if end-start >= largeLevel {
+				c.slicer.Step(c.z[start:end], c.mean[start:], sd, jitter, lower, upper)
+				c.settle(dst, l, r)
+				continue
+			}
+			for k := start; k < end; k++ {
+				b.z[cells], b.mean[cells], b.lower[cells], b.upper[cells] = c.z[k], c.mean[k], lower, upper
+				cells++
+			}
+			levels = append(levels, l)
+		}
+		c.slicer.StepEach(b.z[:cells], b.mean, sd, jitter, b.lower, b.upper)
+		fresh := b.z
+		for _, l := range levels {
+			if start := r.starts[l]; r.starts[l+1] == start+1 {
+				c.z[start], dst[r.order[start]], fresh = fresh[0], fresh[0], fresh[1:]
+				continue
+			}
+			fresh = fresh[copy(c.z[r.starts[l]:r.starts[l+1]], fresh):]
+			c.settle(dst, l, r)
+		}
+	}
+	gaps := r.observed()
+	c.slicer.Step(c.z[gaps:], c.mean[gaps:], sd, jitter, math.Inf(-1), math.Inf(1))
+	for k, i := range r.order[gaps:] {
+		dst[i] = c.z[gaps+k]
+	}
+}
+
+// settle stores a level in its rows of dst, and finds its bottom and top.
+func (c *column) settle(dst []float64, level int, r *ranking) {
+	start, rows := r.starts[level], r.rows(level)
+	z := c.z[start:][:len(rows)]
+	bottom, top, least, most := 0, 0, z[0], z[0]
+	for k, i := range rows {
+		x := z[k]
+		dst[i] = x
+		if x > most {
+			top, most = k, x
+		}
+		if x < least {
+			bottom, least = k, x
+		}
+	}
+	r.bottoms[level], r.tops[level] = start+bottom, start+top
+}
