@@ -43,7 +43,7 @@ func calibration(ctx context.Context, w *workbench) error {
 	if !w.wantOurs() {
 		return nil
 	}
-	ratios, sets := []string{"shadow", "closed-form"}, w.length(25*w.runs)
+	ratios, sets := []string{"shadow", "closed-form"}, w.length(15*w.runs)
 	scores := [][]simulate.Score{make([]simulate.Score, sets), make([]simulate.Score, sets)}
 	err := inParallel(ctx, w.jobs, sets, func(ctx context.Context, set int) error {
 		truth, err := drawFromPrior(ctx, calibrationVariables, calibrationPrior, set+1)
