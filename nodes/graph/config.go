@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/model/param"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
@@ -62,6 +63,7 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	}
 	p := len(labels)
 	n := &Node{name: scope.Name(), labels: labels, value: engine.NewValue(p, p), graph: bitgraph.New(p)}
+	n.panel, _ = scope.(gauge.Panel)
 	start := bitgraph.New(p)
 	if c.Edges.IsZero() {
 		err = c.random(scope, n, start)

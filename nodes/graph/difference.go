@@ -104,6 +104,7 @@ func (d *difference) LoadState(state []byte) error {
 func (d *difference) Publish(_ context.Context, states [][]byte) (engine.Findings, error) {
 	var pool tally.Pool
 	for _, state := range states {
+		d.tally = tally.New(len(d.graphs[0].labels), false)
 		if err := d.LoadState(state); err != nil {
 			return engine.Findings{}, err
 		}

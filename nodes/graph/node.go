@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/model/tally"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 )
@@ -29,6 +30,7 @@ type Node struct {
 	offered  []float64
 	networks []network
 	visits   *tally.Visits
+	panel    gauge.Panel // may be nil
 }
 
 // Value returns the adjacency matrix.

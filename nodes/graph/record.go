@@ -38,10 +38,17 @@ func (n *Node) Link(children []engine.Child) error {
 	} else {
 		n.networks = append([]network{{name: n.name}}, n.networks...)
 	}
+	n.newTallies()
+	if n.panel != nil {
+		n.panel.Mount(&tally.Gauge{Network: n.networks[0].tally}) // the others have the same edges
+	}
+	return nil
+}
+
+func (n *Node) newTallies() {
 	for i := range n.networks {
 		n.networks[i].tally = tally.New(len(n.labels), n.networks[i].precision != nil)
 	}
-	return nil
 }
 
 // Record adds the current graph and its precision matrices to the summaries.
@@ -67,6 +74,11 @@ func (n *Node) Record(*engine.Rand) error {
 // SaveState saves the summaries.
 func (n *Node) SaveState() ([]byte, error) {
 	var w wire.Writer
+	size := n.visits.Size()
+	for _, net := range n.networks {
+		size += net.tally.Size()
+	}
+	w.Grow(size)
 	for _, net := range n.networks {
 		net.tally.Save(&w)
 	}
@@ -95,6 +107,7 @@ func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 		}
 		n.visits = tally.NewVisits(n.graph)
 		visits = append(visits, n.visits)
+		n.newTallies()
 		if err := n.LoadState(state); err != nil {
 			return findings, err
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/diag"
-	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 // certain is how close to 1 a probability must be to count as 1. A doubt smaller
@@ -18,90 +17,74 @@ func certain(draws float64) float64 { return min(max(1/(draws+1), 5e-7), 1e-3) }
 
 // Pool joins the summaries of several chains. The zero Pool is empty.
 type Pool struct {
-	total  Network
-	chains int
-	// between holds Σ (a chain's sum)² / its draws, for each pair.
-	between []float64
+	p             int
+	withPrecision bool
+
+	chains         []*Network // those with a draw
+	draws, longest int
+	firstFormat    int // how many of the chains stand as format 1 left them
 }
 
-// Add takes in one chain. It closes the chain's open batch.
+// Add takes in one chain, which must not change while the pool is in use.
 func (p *Pool) Add(chain *Network) {
-	t := &p.total
-	if t.p == 0 {
-		*t = *New(chain.p, chain.withPrecision)
-		t.allocate()
-		t.batch, p.between = nil, make([]float64, len(t.sum))
-	}
+	p.p, p.withPrecision = chain.p, chain.withPrecision
 	if chain.Draws() == 0 {
 		return
 	}
-	chain.closeBatch()
-	from := chain.slices()
-	for i, to := range t.slices()[:len(from)-1] {
-		if to != nil {
-			kernel.Axpy(to, 1, from[i])
-		}
+	p.chains, p.draws, p.longest = append(p.chains, chain), p.draws+chain.Draws(), max(p.longest, chain.Draws())
+	if chain.first != nil {
+		p.firstFormat++
 	}
-	t.strengths = append(t.strengths, chain.strengths...)
-	kernel.AddProduct(p.between, 1/float64(chain.closed), chain.sum, chain.sum)
-	t.closed += chain.closed
-	t.sizeSquares += chain.sizeSquares
-	p.chains++
 }
 
 // Network returns the pooled summary, without names. prior gives the prior
 // probability of each edge.
 func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
-	t, nan := &p.total, math.NaN()
-	n := float64(t.closed)
-	result := engine.Network{Edges: make([]engine.Edge, 0, len(t.sum))}
-	if t.withPrecision {
-		result.Precision, result.Strength = mat.NewSymDense(t.p, nil), p.strength()
+	n, nan := float64(p.draws), math.NaN()
+	result := engine.Network{Edges: make([]engine.Edge, 0, p.p*(p.p-1)/2)}
+	if p.withPrecision {
+		result.Precision, result.Strength = mat.NewSymDense(p.p, nil), p.strength()
 	}
-	for i := range t.p {
-		if t.withPrecision {
-			result.Precision.SetSym(i, i, t.diagonal[i]/n)
-		}
-		for j := i + 1; j < t.p; j++ {
+	for i := range p.p {
+		first := len(result.Edges)
+		for j := i + 1; j < p.p; j++ {
 			pair := len(result.Edges)
 			e := engine.Edge{From: i, To: j, PartialCorrelation: nan, PartialCorrelationSD: nan, Correlation: nan}
-			if e.Probability, e.MCSE = t.sum[pair]/n, p.standardError(pair); e.Probability >= 1-certain(n) {
+			if e.Probability, e.MCSE = p.mean(pair), p.standardError(pair); e.Probability >= 1-certain(n) {
 				e.Probability = 1
 			}
 			e.BayesFactor = bayesFactor(e.Probability, prior(i, j), n)
-			if t.withPrecision {
-				result.Precision.SetSym(i, j, t.precision[pair]/n)
-				e.PartialCorrelation, e.Correlation = t.partial[pair]/n, t.correlation[pair]/n
-				e.PartialCorrelationSD = math.Sqrt(max(t.partialSquares[pair]/n-e.PartialCorrelation*e.PartialCorrelation, 0))
-			}
 			result.Edges = append(result.Edges, e)
+		}
+		if p.withPrecision {
+			p.fillRow(i, result.Edges[first:], result.Precision.RawSymmetric().Data[i*p.p:])
 		}
 	}
 	return result
 }
 
-// standardError is the batch-means error of an edge probability. Batches cannot
-// see that a chain is stuck, so where the chains differ by far more than chance
-// allows, their spread is taken instead.
-func (p *Pool) standardError(pair int) float64 {
-	t := &p.total
-	n := float64(t.closed)
-	if n < 2 {
-		return math.NaN()
+// fillRow gives variable i its row of the mean precision, and its correlations with the later ones.
+func (p *Pool) fillRow(i int, edges []engine.Edge, precision []float64) {
+	for k := range edges {
+		edges[k].PartialCorrelation, edges[k].PartialCorrelationSD, edges[k].Correlation = 0, 0, 0
 	}
-	mean := t.sum[pair] / n
-	// Σ (S - n·mean)² has expectation σ²(N - Σn²/N), where σ²/N is the variance of the mean.
-	spread := t.squares[pair] - 2*mean*t.weighted[pair] + mean*mean*t.sizeSquares
-	if spread <= 1e-14*t.squares[pair] { // rounding error
-		return 0
-	}
-	variance := spread / (n - t.sizeSquares/n)
-	if df := float64(p.chains - 1); df > 0 {
-		if between := (p.between[pair] - n*mean*mean) / df; between > variance*(1+10/math.Sqrt(df)) {
-			variance = between
+	n := float64(p.draws)
+	for _, chain := range p.chains {
+		precision[i] += chain.diagonal[i] / n
+		for k, x := range chain.correlation[chain.firstPair(i):chain.firstPair(i+1)] {
+			edges[k].Correlation += x
+		}
+		for _, l := range chain.links[i] {
+			precision[l.to] += l.precision / n
+			edges[l.to-i-1].PartialCorrelation += l.partial
+			edges[l.to-i-1].PartialCorrelationSD += l.partialSquares
 		}
 	}
-	return math.Sqrt(variance / n)
+	for k := range edges {
+		e := &edges[k]
+		e.PartialCorrelation, e.Correlation = e.PartialCorrelation/n, e.Correlation/n
+		e.PartialCorrelationSD = math.Sqrt(max(e.PartialCorrelationSD/n-e.PartialCorrelation*e.PartialCorrelation, 0))
+	}
 }
 
 func bayesFactor(posterior, prior, draws float64) float64 {
@@ -119,16 +102,19 @@ func bayesFactor(posterior, prior, draws float64) float64 {
 }
 
 func (p *Pool) strength() []engine.Interval {
-	t := &p.total
-	intervals, draws := make([]engine.Interval, t.p), make([]float64, len(t.strengths)/t.p)
+	intervals := make([]engine.Interval, p.p)
+	var draws []float64
 	for i := range intervals {
-		for k := range draws {
-			draws[k] = t.strengths[k*t.p+i]
+		sum := 0.0
+		draws = draws[:0]
+		for _, chain := range p.chains {
+			sum += chain.strengthSum[i]
+			for at := i; at < len(chain.strengths); at += p.p {
+				draws = append(draws, chain.strengths[at])
+			}
 		}
 		slices.Sort(draws)
-		intervals[i] = engine.Interval{
-			Mean: t.strengthSum[i] / float64(t.closed), Q5: diag.Quantile(draws, 0.05), Q95: diag.Quantile(draws, 0.95),
-		}
+		intervals[i] = engine.Interval{Mean: sum / float64(p.draws), Q5: diag.Quantile(draws, 0.05), Q95: diag.Quantile(draws, 0.95)}
 	}
 	return intervals
 }

@@ -97,6 +97,15 @@ func (v *Visits) forget() {
 	}
 }
 
+// Size is at least the number of bytes that Save writes.
+func (v *Visits) Size() int {
+	size := 32 + 20*len(v.entries)
+	for _, word := range v.graphs {
+		size += 1 + (bits.Len64(word)+1)/7
+	}
+	return size
+}
+
 // Save writes the counts.
 func (v *Visits) Save(w *wire.Writer) {
 	w.Int(v.total)
