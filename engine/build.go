@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
@@ -22,6 +23,7 @@ type modelGraph struct {
 	building []string // the path from the first node being built to the current one
 	warnings []string
 	closers  []io.Closer
+	gauges   []gauge.Gauge
 	// unsized is set when a node looks for data below it and finds none. It is
 	// then given standIn, which is nil except in the search for a root cause.
 	unsized bool

@@ -22,6 +22,11 @@ const (
 	maxEdgeMCSE = 0.05
 )
 
+// rankedDraws is the share of diagnosticDraws that each of so many chains has.
+func rankedDraws(chains int) int { return max(diagnosticDraws/chains, 64) }
+
+func neededESS(chains int) int { return minESS * min(chains, 4) }
+
 // summarizeDraws reads the draws a few columns at a time.
 func (m *Model) summarizeDraws(ctx context.Context, store Store, result *Result) error {
 	var chains []int
@@ -32,7 +37,7 @@ func (m *Model) summarizeDraws(ctx context.Context, store Store, result *Result)
 		}
 	}
 	columns := m.plan.Columns
-	limit := max(diagnosticDraws/len(chains), 64)
+	limit := rankedDraws(len(chains))
 	// Wide runs take at most 64 passes, whatever memory that needs.
 	group := max(passValues/(len(chains)*min(length, limit)), len(columns)/64, 1)
 	traceLength := min(max(traceValues/(max(len(columns), 1)*len(chains)), 20), 1000)
@@ -173,7 +178,7 @@ func (r *Result) judge() {
 		}
 	}
 	var faults []string
-	if needed := minESS * min(chains, 4); chains*shortest < needed {
+	if needed := neededESS(chains); chains*shortest < needed {
 		faults = append(faults, fmt.Sprintf("%d draws a chain are too few to judge convergence; keep at least 1000", shortest))
 	} else {
 		faults = r.variableFaults(float64(needed), shortest)
@@ -183,8 +188,8 @@ func (r *Result) judge() {
 	r.Warnings = append(faults, r.Warnings...)
 }
 
-func (r *Result) variableFaults(neededESS float64, draws int) (faults []string) {
-	rhat, ess := maxRhat, neededESS
+func (r *Result) variableFaults(needed float64, draws int) (faults []string) {
+	rhat, ess := maxRhat, needed
 	var apart, slow string
 	for _, v := range r.Variables {
 		if v.Rhat > rhat {
@@ -202,7 +207,7 @@ func (r *Result) variableFaults(neededESS float64, draws int) (faults []string) 
 	}
 	if slow != "" {
 		faults = append(faults, fmt.Sprintf(
-			"%s has only %.0f effective draws (%.0f are needed); run about %d draws", slow, ess, neededESS, moreDraws(draws, neededESS/ess)))
+			"%s has only %.0f effective draws (%.0f are needed); run about %d draws", slow, ess, needed, moreDraws(draws, needed/ess)))
 	}
 	return faults
 }

@@ -49,15 +49,14 @@ type Progress struct {
 func (m *Model) Run(ctx context.Context, options RunOptions) (*Result, error) {
 	r := m.newRunner(options)
 	for number := 1; number <= m.spec.Run.Chains; number++ {
-		r.chains = append(r.chains, number)
+		r.chains = append(r.chains, &stint{runner: r, number: number})
 	}
 	least, err := r.leastDraws()
 	if err != nil {
 		return nil, err
 	}
 	for {
-		draws := m.spec.Run.nextLook(least)
-		onTime, err := r.sampleInTime(ctx, draws)
+		draws, onTime, err := r.sampleToLook(ctx, least)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +70,22 @@ func (m *Model) Run(ctx context.Context, options RunOptions) (*Result, error) {
 			}
 			return result, nil
 		}
+		if err := r.watchSlowest(result, draws); err != nil {
+			return nil, err
+		}
 		least = draws + 1
+	}
+}
+
+// sampleToLook samples up to the first look, from least draws on, at which the run might
+// end, or else until time is up. It leaves the chains saved and closed.
+func (r *runner) sampleToLook(ctx context.Context, least int) (draws int, onTime bool, err error) {
+	defer func() { err = r.rest(ctx, err) }()
+	run := r.model.spec.Run
+	for draws = run.nextLook(least); ; draws = run.nextLook(draws + 1) {
+		if onTime, err = r.sampleInTime(ctx, draws); err != nil || !onTime || draws == run.Draws || !r.fallsShort(draws) {
+			return draws, onTime, err
+		}
 	}
 }
 
@@ -87,9 +101,9 @@ func (m *Model) RunChain(ctx context.Context, number int, options RunOptions) (d
 		return 0, m.spec.blame("run", KeyErrorf("until_mcse", "needs all chains in one process; give a number of draws in its place"))
 	}
 	r := m.newRunner(options)
-	r.chains = []int{number}
+	r.chains = []*stint{{runner: r, number: number}}
 	kept, err := r.sample(ctx, run.Draws, r.MaxTime)
-	return kept[0], err
+	return kept[0], r.rest(ctx, err)
 }
 
 func (m *Model) newRunner(options RunOptions) *runner {
@@ -113,10 +127,10 @@ func (r *runner) leastDraws() (least int, err error) {
 	if r.model.spec.Run.UntilMCSE == 0 {
 		return 0, nil
 	}
-	for _, number := range r.chains {
-		saved, err := r.model.loadCheckpoint(r.Store, number)
+	for _, s := range r.chains {
+		saved, err := r.model.loadCheckpoint(r.Store, s.number)
 		if err != nil {
-			return 0, fmt.Errorf("chain %d: %w", number, err)
+			return 0, fmt.Errorf("chain %d: %w", s.number, err)
 		}
 		least = max(least, saved.kept)
 	}

@@ -3,6 +3,7 @@ package engine_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -144,6 +145,40 @@ func TestADamagedCheckpointIsAnError(t *testing.T) {
 	for cut := 0; cut < len(state); cut += 37 {
 		if _, err := model.RestoreChain(t.Context(), state[:cut]); err == nil {
 			t.Fatalf("%d of %d bytes were accepted", cut, len(state))
+		}
+	}
+}
+
+// A run that is limited to a length summarises there, so it shows whether the rule holds.
+func TestARunEndsAtTheFirstLookThatSucceeds(t *testing.T) {
+	for name, compile := range map[string]func(engine.Settings) *engine.Model{
+		"means": func(run engine.Settings) *engine.Model {
+			run.UntilMCSE = 0.06
+			return walkModel(t, run, walk{Keep: 0.7})
+		},
+		"convergence": func(run engine.Settings) *engine.Model {
+			run.UntilMCSE = 0.9
+			return walkModel(t, run, walk{Keep: 0.8})
+		},
+		"edges": func(run engine.Settings) *engine.Model {
+			return modeltest.Compile(t, fmt.Sprintf("nodes.G = { type = 'graph', variables = 5 }\n[run]\nuntil_mcse = 0.014\ndraws = %d", run.Draws))
+		},
+	} {
+		model := compile(engine.Settings{Draws: 100000})
+		var looks []int
+		result, err := model.Run(t.Context(), engine.RunOptions{Progress: func(p engine.Progress) {
+			looks = append(looks, p.Total-*model.Spec().Run.Warmup)
+		}})
+		modeltest.Must(t, err)
+		if looks = slices.Compact(looks); len(looks) < 3 || looks[len(looks)-1] != result.Draws[0] {
+			t.Fatalf("%s: %d draws after the looks %v", name, result.Draws[0], looks)
+		}
+		for _, look := range looks {
+			limited := modeltest.Run(t, compile(engine.Settings{Draws: look}))
+			short := slices.ContainsFunc(limited.Warnings, func(w string) bool { return strings.Contains(w, "the limit of") })
+			if met := limited.Converged && !short; met != (look == result.Draws[0]) {
+				t.Errorf("%s: the run ends at %d draws, and at %d the rule gives %v", name, result.Draws[0], look, met)
+			}
 		}
 	}
 }

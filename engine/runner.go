@@ -1,8 +1,8 @@
 package engine
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"sync"
 	"time"
 
@@ -23,7 +23,9 @@ const (
 type runner struct {
 	RunOptions
 	model    *Model
-	chains   []int
+	chains   []*stint
+	shift    *shift // nil while the chains are closed
+	watch    *watch // may be nil
 	start    time.Time
 	durable  bool          // the store outlives the run
 	cores    chan struct{} // holds one token for each chain at work
@@ -33,28 +35,41 @@ type runner struct {
 // late reports whether a time limit, of which 0 is none, has passed.
 func (r *runner) late(limit time.Duration) bool { return limit > 0 && time.Since(r.start) >= limit }
 
+// shift holds the contexts of the open chains, whose nodes may keep them until they are closed.
+type shift struct {
+	// ctx stops the chains between two iterations, and work within one.
+	ctx, work       context.Context
+	cancel, release func()
+}
+
+func (r *runner) newShift(parent context.Context) *shift {
+	ctx, cancel := context.WithCancel(parent)
+	s := &shift{ctx: ctx, work: ctx, cancel: cancel, release: cancel}
+	if r.durable {
+		work, abandon := context.WithCancel(context.WithoutCancel(ctx))
+		stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, abandon) })
+		s.work, s.release = work, func() { stop(); abandon(); cancel() }
+	}
+	s.work = cores.With(s.work, r.cores)
+	return s
+}
+
 // sample brings each chain to the given number of draws, or as far as the time limit
 // allows, and returns the numbers reached. The first failure stops the others.
 func (r *runner) sample(parent context.Context, draws int, limit time.Duration) (kept []int, failure error) {
-	ctx, cancel := context.WithCancel(parent)
-	defer cancel()
-	work := ctx
-	if r.durable {
-		var abandon context.CancelFunc
-		work, abandon = context.WithCancel(context.WithoutCancel(ctx))
-		defer abandon()
-		defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, abandon) })()
+	if r.shift == nil {
+		r.shift = r.newShift(parent)
 	}
-	work = cores.With(work, r.cores)
+	ctx, work, cancel := r.shift.ctx, r.shift.work, r.shift.cancel
 	var group sync.WaitGroup
 	var mu sync.Mutex
 	kept = make([]int, len(r.chains))
-	for i, number := range r.chains {
+	for i, s := range r.chains {
 		group.Go(func() {
 			r.cores <- struct{}{}
 			defer func() { <-r.cores }()
-			s := stint{runner: r, draws: draws, limit: limit, stopped: ctx.Err}
-			err := guard(func() error { return s.run(work, number) })
+			s.draws, s.limit, s.stopped = draws, limit, ctx.Err
+			err := guard(func() error { return s.run(work) })
 			if s.chain != nil {
 				kept[i] = s.chain.kept
 			}
@@ -75,123 +90,22 @@ func (r *runner) sample(parent context.Context, draws int, limit time.Duration) 
 	return kept, failure
 }
 
-// stint is one chain's part in a call of sample.
-type stint struct {
-	*runner
-	draws   int
-	limit   time.Duration
-	stopped func() error // says that the chain should save and stop
-
-	chain   *Chain
-	saved   int // the iteration of the checkpoint in the store
-	saveDue time.Time
-}
-
-func (s *stint) run(ctx context.Context, number int) (err error) {
-	if err := s.open(ctx, number); err != nil {
+// rest saves and closes the chains that are open, after sampling has ended with that failure or none.
+func (r *runner) rest(ctx context.Context, failure error) error {
+	var group sync.WaitGroup
+	errs := make([]error, len(r.chains))
+	for i, s := range r.chains {
+		group.Go(func() {
+			r.cores <- struct{}{}
+			defer func() { <-r.cores }()
+			errs[i] = guard(func() error { return s.close(ctx, r.durable || failure == nil) })
+		})
+	}
+	group.Wait()
+	r.shift.release()
+	r.shift = nil
+	if err := cmp.Or(errs...); err != nil && (failure == nil || interrupted(failure)) {
 		return err
 	}
-	defer func() { err = errors.Join(err, s.chain.Close()) }()
-	s.Logger.DebugContext(ctx, "chain started", "chain", number, "iteration", s.chain.iteration)
-	s.saved = s.chain.iteration
-	s.planSave(0)
-	for s.chain.kept < s.draws && s.stopped() == nil && !s.late(s.limit) {
-		if err := s.takeTurn(ctx); err != nil {
-			return err
-		}
-		<-s.cores
-		s.cores <- struct{}{}
-	}
-	s.report()
-	s.Logger.DebugContext(ctx, "chain stopped", "chain", number, "iteration", s.chain.iteration)
-	if s.durable || s.stopped() == nil {
-		if err := s.save(); err != nil {
-			return err
-		}
-	}
-	return s.stopped()
-}
-
-func (s *stint) open(ctx context.Context, number int) error {
-	if err := s.stopped(); err != nil {
-		return err
-	}
-	state, err := s.Store.Load(number)
-	switch {
-	case err != nil:
-	case state == nil:
-		s.chain, err = s.model.NewChain(ctx, number)
-	default:
-		s.chain, err = s.model.RestoreChain(ctx, state)
-	}
-	return err
-}
-
-func (s *stint) takeTurn(ctx context.Context) error {
-	s.report()
-	start, length, chain := time.Now(), turn, s.chain
-	if s.CheckpointEvery > 0 {
-		length = min(length, s.CheckpointEvery)
-	}
-	for chain.kept < s.draws && s.stopped() == nil {
-		if err := chain.Step(ctx); err != nil {
-			return err
-		}
-		if chain.justKept {
-			if err := s.deliver(Draw{Chain: chain.number, Number: chain.kept, Values: chain.Draw()}); err != nil {
-				return err
-			}
-		}
-		if time.Since(start) >= length {
-			break
-		}
-	}
-	if s.durable && time.Now().After(s.saveDue) {
-		return s.save()
-	}
-	return nil
-}
-
-func (s *stint) save() error {
-	if s.saved == s.chain.iteration {
-		return nil
-	}
-	start := time.Now()
-	state, err := s.chain.Checkpoint()
-	if err == nil {
-		err = s.Store.Save(s.chain.number, state)
-	}
-	s.saved = s.chain.iteration
-	s.planSave(time.Since(start))
-	return err
-}
-
-func (s *stint) planSave(cost time.Duration) {
-	pause := s.CheckpointEvery
-	if pause <= 0 {
-		pause = max(min(time.Since(s.start), time.Minute), time.Second, savingShare*cost)
-	}
-	s.saveDue = time.Now().Add(pause)
-}
-
-func (r *runner) deliver(draw Draw) error {
-	if err := r.Store.Append(draw); err != nil || r.OnDraw == nil {
-		return err
-	}
-	r.callback.Lock()
-	defer r.callback.Unlock()
-	return r.OnDraw(draw)
-}
-
-func (s *stint) report() {
-	if s.Progress == nil {
-		return
-	}
-	run := s.model.spec.Run
-	s.callback.Lock()
-	defer s.callback.Unlock()
-	s.Progress(Progress{
-		Chain: s.chain.number, Iteration: s.chain.iteration, Total: *run.Warmup + s.draws*run.Thin,
-		Warmup: s.chain.iteration < *run.Warmup,
-	})
+	return failure
 }

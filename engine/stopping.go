@@ -11,17 +11,24 @@ const (
 	// patience is the number of draws after which twice the precision that was asked
 	// for ends a run that the other diagnostics still fault.
 	patience = 20000
+	// looksPerStage is the number of evenly spaced looks while the chains grow by half.
+	looksPerStage = 16
 )
 
 // nextLook is the first length, of at least so many draws, at which the run may end.
-// The lengths are fixed, so that an interruption cannot change where it ends.
+// The lengths are fixed, so that an interruption cannot change where it ends. The ends
+// of the stages must stay among them, since stored runs of format 1 ended there.
 func (s Settings) nextLook(least int) int {
 	if s.UntilMCSE == 0 {
 		return s.Draws
 	}
-	look := firstLook
-	for look < least {
-		look += look / 2
+	stage := firstLook
+	for stage+stage/2 < least {
+		stage += stage / 2
+	}
+	look := stage
+	for k := 1; look < least; k++ {
+		look = stage + stage/2*k/looksPerStage
 	}
 	return min(look, s.Draws)
 }
@@ -52,14 +59,7 @@ func (r *Result) markPartial(s Settings) {
 // worstError is the largest error of an edge probability. In a model without any, it
 // is the largest error of a mean, in units of the posterior sd.
 func (r *Result) worstError() float64 {
-	worst := -1.0
-	for _, network := range r.Networks {
-		for _, e := range network.Edges {
-			if e.MCSE > worst {
-				worst = e.MCSE
-			}
-		}
-	}
+	worst := r.worstEdgeError()
 	if worst >= 0 {
 		return worst
 	}
@@ -69,4 +69,17 @@ func (r *Result) worstError() float64 {
 		}
 	}
 	return max(worst, 0)
+}
+
+// worstEdgeError is negative for a model without edges.
+func (r *Result) worstEdgeError() float64 {
+	worst := -1.0
+	for _, network := range r.Networks {
+		for _, e := range network.Edges {
+			if e.MCSE > worst {
+				worst = e.MCSE
+			}
+		}
+	}
+	return worst
 }
