@@ -38,5 +38,14 @@ func (b *block) redrawShadow(ctx context.Context, rng *rand.Rand, g *bitgraph.Gr
 	if b.shadow == nil {
 		return nil
 	}
-	return b.shadow.matrix.Redraw(ctx, rng, g, j, b.priorDF, nil)
+	return b.shadow.redraw(ctx, rng, g, j)
+}
+
+// shareAide lets all matrices of the blocks use one helper.
+func shareAide(blocks []*block) {
+	for _, b := range blocks {
+		if b.matrix.ShareAide(blocks[0].matrix); b.shadow != nil {
+			b.shadow.matrix.ShareAide(b.matrix)
+		}
+	}
 }

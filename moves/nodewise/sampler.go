@@ -64,6 +64,7 @@ func (c Config) newSampler(p int, blocks []*block) (*sampler, error) {
 			b.shadow = newShadow(p, b.priorDF)
 		}
 	}
+	shareAide(blocks)
 	return assemble(p, blocks, method, diagonal), nil
 }
 
@@ -88,6 +89,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 	if !(prior.Edge >= 0 && prior.Edge <= 1) {
 		return fmt.Errorf("the edge prior is %g; keep it from 0 to 1", prior.Edge)
 	}
+	defer s.abandonRedraws()
 	moved := s.counts.sweeps == 0 || !s.graph.Equal(start)
 	s.graph.CopyFrom(start)
 	for _, b := range s.blocks {
@@ -131,7 +133,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 			return err
 		}
 		if b.shadow != nil {
-			if err := b.shadow.matrix.EndSweep(ctx); err != nil {
+			if err := b.shadow.endSweep(ctx); err != nil {
 				return err
 			}
 		}

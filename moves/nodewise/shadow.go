@@ -16,11 +16,11 @@ import (
 // pairing varies so little that the current one stands in for its mean ρ. That is the
 // approximation.
 type shadow struct {
-	k      []float64
 	matrix *sweep.Matrix
 	df     float64
 	rules  []rule // by d₀, each filled on first use
 	pairing
+	queue queue // for a large shadow
 }
 
 const (
@@ -49,12 +49,8 @@ func (r *rule) fill(nu float64) {
 }
 
 func newShadow(p int, df float64) *shadow {
-	s := &shadow{k: make([]float64, p*p), df: df, rules: make([]rule, p)}
+	s := &shadow{matrix: sweep.NewSparse(p, df), df: df, rules: make([]rule, p)}
 	s.nodes = make([]int, 0, p)
-	for i := range p {
-		s.k[i*p+i] = df
-	}
-	s.matrix = sweep.New(s.k, p)
 	return s
 }
 
@@ -74,6 +70,9 @@ func (s *shadow) settle(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph) 
 // share returns w / f(d₀). It replaces the λ_k by equal values with the same sum
 // and sum of squares, which need no eigenvalues.
 func (s *shadow) share(g *bitgraph.Graph, i, j int) (float64, error) {
+	if err := s.catchUp(); err != nil {
+		return 0, err
+	}
 	s.arrange(g, i, j)
 	s.matrix.Gather(s.cov, s.stride, s.nodes)
 	order, ok := s.solve()
@@ -95,11 +94,11 @@ func (s *shadow) share(g *bitgraph.Graph, i, j int) (float64, error) {
 }
 
 func (s *shadow) save(w *wire.Writer) {
-	w.Floats(s.k)
+	s.matrix.SaveK(w)
 	s.matrix.Save(w)
 }
 
 func (s *shadow) load(r *wire.Reader) {
-	r.Floats(s.k)
+	s.matrix.LoadK(r)
 	s.matrix.Load(r)
 }

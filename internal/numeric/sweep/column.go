@@ -56,6 +56,7 @@ func (c *Column) Open(j int, scale []float64, neighbors []int) error {
 	// cheapest to take out.
 	nodes := append(append(m.neighbors[:0], j), neighbors...)
 	slices.Reverse(nodes[1:])
+	m.reserve(m.held + len(nodes) + 1)
 	source, applied := func(a int) []float64 { return m.stored(nodes[a]) }, 0
 	if m.held > 4 {
 		m.fetch(nodes)
@@ -82,7 +83,12 @@ func (c *Column) Open(j int, scale []float64, neighbors []int) error {
 func (c *Column) Neighbors() []int { return c.neighbors }
 
 // Add makes i a neighbour.
-func (c *Column) Add(i int) error { return c.add(i, c.m.stored(i), 0) }
+func (c *Column) Add(i int) error {
+	m := c.m
+	m.reserve(m.held + len(c.neighbors) + 3) // with the pivot, and a row for Omit
+	c.v = m.rows[(m.held+1)*m.stride:]
+	return c.add(i, m.stored(i), 0)
+}
 
 // add is Add, given row i of Σ with the first applied updates in it.
 func (c *Column) add(i int, from []float64, applied int) error {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/wishbone/wishbone/internal/base/cores"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
@@ -46,6 +45,15 @@ func (m *Matrix) holdBack(ctx context.Context, signs ...float64) {
 
 func (m *Matrix) row(k int) []float64 { return m.rows[k*m.stride : (k+1)*m.stride] }
 
+// reserve makes room for so many rows, held and free. Those in use may move.
+func (m *Matrix) reserve(rows int) {
+	if rows*m.stride > len(m.rows) {
+		grown := make([]float64, (rows+rows/2)*m.stride)
+		copy(grown, m.rows)
+		m.rows = grown
+	}
+}
+
 // stored is row i of Σ without the held updates.
 func (m *Matrix) stored(i int) []float64 { return m.sigma[i*m.stride : (i+1)*m.stride] }
 
@@ -64,14 +72,7 @@ func (m *Matrix) flush(ctx context.Context) {
 				copy(m.packed[j*m.held+k*tile:][:tile], row[j:])
 			}
 		}
-		bands := (m.p + tile - 1) / tile
-		if m.p > spreadFrom {
-			cores.Spread(ctx, bands, m.flushBand)
-			break
-		}
-		for band := range bands {
-			m.flushBand(band)
-		}
+		m.aide.Spread(ctx, (m.p+tile-1)/tile, m.p > spreadFrom, m.flushBand)
 	}
 	m.held = 0
 }
@@ -97,6 +98,7 @@ func (m *Matrix) flushBand(band int) {
 // fetch writes the rows of Σ for the given nodes into the free rows, in one pass
 // over the held updates.
 func (m *Matrix) fetch(nodes []int) {
+	m.reserve(m.held + len(nodes))
 	width := linalg.Pad(len(nodes))
 	m.picked = Grow(m.picked, m.held*width)
 	for a, i := range nodes {

@@ -19,6 +19,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wishbone/wishbone/internal/base/cores"
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
@@ -30,14 +31,11 @@ import (
 var ErrSingular = errors.New("the precision matrix is singular to working precision; " +
 	`remove columns that are copies or sums of others, or set transform = "standardize"`)
 
-// rebuildEvery is the number of sweeps after which Σ is computed afresh from K,
-// so that rounding errors cannot build up.
-const rebuildEvery = 64
-
 // Matrix is a precision matrix with its inverse.
 type Matrix struct {
 	p, stride int
 	k         []float64
+	entries   sparse // K, if k is nil
 	// Σ = sigma + Σ_k signs[k]·u_k u_kᵀ, over the first held rows u_k of rows. Holding these
 	// updates back, up to hold of them, lets one matrix product apply several. The
 	// rows after them are free, as work space.
@@ -45,6 +43,7 @@ type Matrix struct {
 	held, hold         int
 	logDet             float64
 	sweeps             int
+	aide               *cores.Aide // for a large matrix
 
 	view         mat.SymDense
 	packed, coef []float64
@@ -60,13 +59,24 @@ func New(k []float64, p int) *Matrix {
 	m := &Matrix{
 		p: p, stride: stride, k: k, hold: hold,
 		sigma: make([]float64, p*stride), signs: make([]float64, hold+4),
-		rows:   make([]float64, max((hold+p+2)*stride, linalg.InverseWork(p))),
 		packed: make([]float64, max(hold, 4)*(stride+tile)), coef: make([]float64, hold+p+2),
 		neighbors: make([]int, 0, p+1), beta: make([]float64, p+1),
+	}
+	if p <= tiledFrom {
+		m.rows = make([]float64, max((hold+p+4)*stride, linalg.InverseWork(p)))
+	} else {
+		m.aide = new(cores.Aide)
+		m.reserve(hold + 2)
 	}
 	m.view.SetRawSymmetric(blas64.Symmetric{N: p, Stride: stride, Uplo: blas.Upper, Data: m.sigma})
 	return m
 }
+
+// Aide returns the helper that shares in the updates of a large matrix, or nil for a small one.
+func (m *Matrix) Aide() *cores.Aide { return m.aide }
+
+// ShareAide makes m use the helper of another matrix of its size.
+func (m *Matrix) ShareAide(other *Matrix) { m.aide = other.aide }
 
 // Covariance returns Σ. It is valid between sweeps.
 func (m *Matrix) Covariance() *mat.SymDense { return &m.view }
@@ -74,25 +84,12 @@ func (m *Matrix) Covariance() *mat.SymDense { return &m.view }
 // LogDet returns log |K|.
 func (m *Matrix) LogDet() float64 { return m.logDet }
 
-// Rebuild computes Σ from K.
-func (m *Matrix) Rebuild() error {
-	for i := range m.p {
-		copy(m.sigma[i*m.stride:], m.k[i*m.p:(i+1)*m.p])
-	}
-	var ok bool
-	if m.logDet, ok = linalg.Invert(m.sigma, m.p, m.stride, m.rows); !ok {
-		return ErrSingular
-	}
-	m.held = 0
-	return nil
-}
-
 // EndSweep brings Σ up to date after all columns have been redrawn.
 func (m *Matrix) EndSweep(ctx context.Context) error {
 	m.sweeps++
 	// The first sweeps may change the scale of K by orders of magnitude.
 	if m.sweeps <= 2 || m.sweeps%rebuildEvery == 0 {
-		return m.Rebuild()
+		return m.rebuild(ctx)
 	}
 	m.flush(ctx)
 	return nil
@@ -104,6 +101,16 @@ func (m *Matrix) commit(ctx context.Context, j int, neighbors []int, b []float64
 	root := m.rows[m.held*m.stride+j]
 	m.logDet += math.Log(g * root * root) // |K| = |K without j| / Σ_jj
 	m.rows[(m.held+1)*m.stride+j] = -1 / math.Sqrt(g)
+	if m.entries != nil {
+		m.entries.setColumn(j, neighbors, b, g+quadratic)
+	} else {
+		m.setColumn(j, neighbors, b, g+quadratic)
+	}
+	m.holdBack(ctx, takeOut, putBack)
+}
+
+// setColumn replaces row and column j of a dense K.
+func (m *Matrix) setColumn(j int, neighbors []int, b []float64, diagonal float64) {
 	row := m.k[j*m.p : (j+1)*m.p]
 	for i := nextSet(row, 0); i < len(row); i = nextSet(row, i+1) {
 		row[i], m.k[i*m.p+j] = 0, 0
@@ -111,8 +118,7 @@ func (m *Matrix) commit(ctx context.Context, j int, neighbors []int, b []float64
 	for a, i := range neighbors {
 		row[i], m.k[i*m.p+j] = b[a], b[a]
 	}
-	row[j] = g + quadratic
-	m.holdBack(ctx, takeOut, putBack)
+	row[j] = diagonal
 }
 
 // nextSet returns the first index from i on at which x has any bit set, or its length.
@@ -166,9 +172,14 @@ func Grow(space []float64, n int) []float64 {
 // Redraw draws column j from its full conditional under W_g(df, D). scale is row
 // j of D, or nil for the identity.
 func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, j int, df float64, scale []float64) error {
+	return m.RedrawAmong(ctx, rng, g.Neighbors(append(m.neighbors[:0], j), j), df, scale)
+}
+
+// RedrawAmong is Redraw for the first of the nodes, whose neighbours are the others.
+func (m *Matrix) RedrawAmong(ctx context.Context, rng *rand.Rand, nodes []int, df float64, scale []float64) error {
+	j := nodes[0]
 	pivot, ok := m.pivot(j, m.stored(j), 0)
 	// With j first, the rest of the Cholesky factor of Σ is that of M_NN.
-	nodes := g.Neighbors(append(m.neighbors[:0], j), j)
 	neighbors, stride := nodes[1:], linalg.Pad(len(nodes))
 	m.block = Grow(m.block, len(nodes)*stride+1)
 	m.Gather(m.block, stride, nodes)
@@ -197,11 +208,11 @@ func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, 
 	kernel.CombineRows(u, b, m.sigma, neighbors, m.stride)
 	coef := m.coef[:m.held+1]
 	for k := range coef {
-from, sign := pivot, takeOut
+		from, sign := pivot, takeOut
 		if k < m.held {
 			from, sign = m.row(k), m.signs[k]
 		}
-coef[k] = sign * dotAt(b, from, neighbors) * root
+		coef[k] = sign * dotAt(b, from, neighbors) * root
 	}
 	kernel.Combine(u, root, u, coef, m.rows, m.stride)
 	m.commit(ctx, j, neighbors, b, gamma, quadratic)
