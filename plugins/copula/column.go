@@ -12,6 +12,8 @@ const (
 	jitter = 0.5
 	// A level of largeLevel rows or more gets a call of the kernel to itself.
 	largeLevel = 16
+	// A column of up to fewLevels levels can be swept in place.
+	fewLevels = 16
 )
 
 // column holds one latent column and its conditional means in the order of its ranking,
@@ -21,6 +23,7 @@ type column struct {
 	stretch        stretch
 	slicer         kernel.Slicer
 	batch          batch
+	edges          [fewLevels + 1]float64
 }
 
 // batch collects the cells of small levels, each with its bounds.
@@ -53,7 +56,7 @@ func (c *column) sweep(dst []float64, sd float64, r *ranking) {
 				lower = c.z[r.tops[l-1]]
 			}
 			if l+1 < r.levels() {
-				upper = c.z[r.bottoms[l+1]]
+				upper = least(c.z[end:r.starts[l+2]])
 			}
 			if end-start >= largeLevel {
 				c.slicer.Step(c.z[start:end], c.mean[start:], sd, jitter, lower, upper)
@@ -84,20 +87,48 @@ func (c *column) sweep(dst []float64, sd float64, r *ranking) {
 	}
 }
 
-// settle stores a level in its rows of dst, and finds its bottom and top.
+// least branches, which is faster than min because a new least is rare.
+func least(z []float64) float64 {
+	bottom := z[0]
+	for _, x := range z[1:] {
+		if x < bottom {
+			bottom = x
+		}
+	}
+	return bottom
+}
+
+// settle stores a level in its rows of dst, and finds its top.
 func (c *column) settle(dst []float64, level int, r *ranking) {
 	start, rows := r.starts[level], r.rows(level)
 	z := c.z[start:][:len(rows)]
-	bottom, top, least, most := 0, 0, z[0], z[0]
+	top, most := 0, z[0]
 	for k, i := range rows {
-		x := z[k]
-		dst[i] = x
-		if x > most {
-			top, most = k, x
-		}
-		if x < least {
-			bottom, least = k, x
+		if dst[i] = z[k]; z[k] > most {
+			top, most = k, z[k]
 		}
 	}
-	r.bottoms[level], r.tops[level] = start+bottom, start+top
+	r.tops[level] = start + top
+}
+
+// sweepInPlace updates a column of at most fewLevels levels without sorting it. It holds the top
+// of each level fixed. Given those, all other rows are independent, and a latent's own value
+// tells between which two tops it must stay.
+func (c *column) sweepInPlace(z, mean []float64, sd float64, r *ranking) {
+	gaps, tops := r.missing(), r.tops[:r.levels()-1]
+	for k, i := range gaps {
+		c.z[k], c.mean[k] = z[i], mean[i]
+	}
+	c.slicer.Step(c.z[:len(gaps)], c.mean, sd, jitter, math.Inf(-1), math.Inf(1))
+	edges := append(c.edges[:0], math.Inf(-1))
+	for _, top := range tops {
+		edges = append(edges, z[r.order[top]])
+	}
+	c.slicer.StepBetween(z, mean, sd, jitter, append(edges, math.Inf(1)))
+	for l, top := range tops {
+		z[r.order[top]] = edges[l+1]
+	}
+	for k, i := range gaps {
+		z[i] = c.z[k]
+	}
 }

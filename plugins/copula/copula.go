@@ -141,7 +141,7 @@ func (n *node) LoadState(state []byte) error {
 		return err
 	}
 	for j, z := range n.Latent {
-		n.rankings[j].findEnds(z)
+		n.rankings[j].findTops(z)
 	}
 	if n.hasMean {
 		return n.Refresh()

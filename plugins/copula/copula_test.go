@@ -100,6 +100,7 @@ func TestEachStepAloneKeepsNormalLatentsNormal(t *testing.T) {
 	modeltest.Long(t)
 	large := slices.Concat(make([]float64, 17), []float64{1, 2, 2, math.NaN()}, slices.Repeat([]float64{3, 4}, 16))
 	t.Run("stretch", func(t *testing.T) { keepsNormal(t, copula.Stretch) })
+	t.Run("in place", func(t *testing.T) { keepsNormal(t, copula.SweepInPlace, large) })
 	t.Run("sweep", func(t *testing.T) { keepsNormal(t, copula.Sweep, large) })
 }
 
@@ -115,10 +116,10 @@ func keepsNormal(t *testing.T, step func(z, y, mean []float64, sd float64, rng *
 				z[i] = mean[i] + sd*rng.NormFloat64()
 			}
 			observe(y, z)
-			before := z[0]
+			before := slices.Clone(z)
 			step(z, y, mean, sd, rng)
 			checkOrder(t, y, z)
-			if near.Off(z[0], before, 1e-9) {
+			if near.Off(floats.Distance(z, before, 1), 0, 1e-9) {
 				moved++
 			}
 			squares, first = append(squares, math.Pow(floats.Distance(z, mean, 2)/sd, 2)), append(first, (z[0]-mean[0])/sd)

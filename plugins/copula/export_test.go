@@ -17,7 +17,7 @@ func Observe(z engine.Node, columns [][]float64) error {
 	n := nodeOf(z)
 	for j, column := range columns {
 		n.rankings[j] = newRanking(column)
-		n.rankings[j].findEnds(n.Latent[j])
+		n.rankings[j].findTops(n.Latent[j])
 	}
 	return n.Refresh()
 }
@@ -25,7 +25,7 @@ func Observe(z engine.Node, columns [][]float64) error {
 // inOrder applies a step to a column z that is ordered as y.
 func inOrder(z, y, mean []float64, step func(*column, *ranking)) {
 	r, c := newRanking(y), newColumn(len(z))
-	r.findEnds(z)
+	r.findTops(z)
 	c.gather(z, mean, &r)
 	step(c, &r)
 }
@@ -37,6 +37,14 @@ func Stretch(z, y, mean []float64, sd float64, rng *engine.Rand) {
 		for k, i := range r.order {
 			z[i] = c.z[k]
 		}
+	})
+}
+
+// SweepInPlace applies the sweep that keeps the tops.
+func SweepInPlace(z, y, mean []float64, sd float64, rng *engine.Rand) {
+	inOrder(z, y, mean, func(c *column, r *ranking) {
+		c.slicer.Seed(rng)
+		c.sweepInPlace(z, mean, sd, r)
 	})
 }
 

@@ -19,9 +19,9 @@ type ranking struct {
 	starts []int
 	// values holds what each level shows in the data.
 	values []float64
-	// bottoms and tops hold the places of each level's least and largest latents. A move that
-	// keeps the order of all latents keeps them.
-	bottoms, tops []int
+	// tops holds the place of each level's largest latent. A move that keeps the order of all
+	// latents keeps them. That of the last level bounds nothing, and may be out of date.
+	tops []int
 }
 
 func newRanking(column []float64) ranking {
@@ -41,7 +41,7 @@ func newRanking(column []float64) ranking {
 		}
 	}
 	r.starts, r.order = append(r.starts, len(r.order)), append(r.order, missing...)
-	r.bottoms, r.tops = make([]int, len(r.values)), make([]int, len(r.values))
+	r.tops = make([]int, len(r.values))
 	return r
 }
 
@@ -51,18 +51,18 @@ func (r *ranking) observed() int { return r.starts[r.levels()] }
 
 func (r *ranking) rows(level int) []int32 { return r.order[r.starts[level]:r.starts[level+1]] }
 
-// findEnds sets the bottoms and tops from a column in the order of the rows.
-func (r *ranking) findEnds(z []float64) {
+func (r *ranking) missing() []int32 { return r.order[r.observed():] }
+
+// findTops takes a column in the order of the rows.
+func (r *ranking) findTops(z []float64) {
 	for l := range r.tops {
-		bottom, top := r.starts[l], r.starts[l]
-		for k := bottom + 1; k < r.starts[l+1]; k++ {
-			if x := z[r.order[k]]; x > z[r.order[top]] {
+		top := r.starts[l]
+		for k := top + 1; k < r.starts[l+1]; k++ {
+			if z[r.order[k]] > z[r.order[top]] {
 				top = k
-			} else if x < z[r.order[bottom]] {
-				bottom = k
 			}
 		}
-		r.bottoms[l], r.tops[l] = bottom, top
+		r.tops[l] = top
 	}
 }
 
@@ -92,8 +92,8 @@ func (r *ranking) drawScores(z []float64, rng *rand.Rand) {
 			z[i] = mathext.NormalQuantile(rank / float64(r.observed()+1))
 		}
 	}
-	for _, i := range r.order[r.observed():] {
+	for _, i := range r.missing() {
 		z[i] = rng.NormFloat64()
 	}
-	r.findEnds(z)
+	r.findTops(z)
 }

@@ -4,12 +4,14 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/mathext"
+
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 const (
 	maxKnots      = 7
-	stretchSweeps = 4
+	stretchSweeps = 2
 )
 
 // stretch is the move that bends a column by an increasing, piecewise-affine map.
@@ -45,14 +47,17 @@ func (s *stretch) apply(z, mean, places []float64, sd float64, r *ranking, rng *
 	s.bend(z, r)
 }
 
-// chooseKnots takes a knot from each of some equal runs of levels. It reports whether
-// there is anything to stretch: with one knot the move would be a shift.
+// chooseKnots spreads the knots evenly over the normal scores of the levels, since the
+// few latents in the tails are the least certain. The choice depends on no latent. It reports
+// whether there is anything to stretch: with one knot the move would be a shift.
 func (s *stretch) chooseKnots(z []float64, r *ranking, rng *rand.Rand) bool {
 	boundaries := r.levels() - 1
 	*s = stretch{knots: min(boundaries, maxKnots)}
+	span, free := mathext.NormalQuantile(1-1/float64(boundaries+2)), 0
 	for k := range s.knots {
-		first, end := k*boundaries/s.knots, (k+1)*boundaries/s.knots
-		s.level[k] = first + rng.IntN(end-first)
+		score := span * (2*(float64(k)+rng.Float64())/float64(s.knots) - 1)
+		s.level[k] = min(max(int(float64(boundaries)*math.Erfc(-score/math.Sqrt2)/2), free), boundaries-s.knots+k)
+		free = s.level[k] + 1
 		s.position[k] = z[r.tops[s.level[k]]]
 		if k > 0 && !(s.position[k] > s.position[k-1]) {
 			return false

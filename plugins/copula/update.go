@@ -14,31 +14,44 @@ func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) 
 	return layer.Update{Method: "rank likelihood", Apply: n.update}, nil
 }
 
+// sortEvery is the mean number of iterations between the sorted sweeps of a column with
+// few levels. They cost several times as much, and alone move one cut-point against another.
+const sortEvery = 6
+
 func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 	if err := n.Prepare(rng); err != nil {
 		return err
 	}
-	c := n.column
-	c.slicer.Seed(rng)
+	n.column.slicer.Seed(rng)
 	if !n.hasMean {
 		if factors := n.reflection.propose(n.Rows, rng.Rand); factors != nil {
 			n.Multiply(factors)
 		}
 	}
-	for j, z := range n.Latent {
+	for j := range n.Latent {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		r, sd := &n.rankings[j], n.Regress(c.spare, j)
-		c.gather(z, c.spare, r)
-		if n.hasMean {
-			redrawScale(c.z, c.mean, sd, rng.Rand)
-		}
-		redrawLocation(c.z, c.mean, sd, rng.Rand)
-		c.stretch.apply(c.z, c.mean, c.spare, sd, r, rng.Rand)
-		c.sweep(z, sd, r)
+		n.updateColumn(j, rng.Rand)
 	}
 	return n.Refresh()
+}
+
+func (n *node) updateColumn(j int, rng *rand.Rand) {
+	c, r, z := n.column, &n.rankings[j], n.Latent[j]
+	mean := c.spare
+	sd := n.Regress(mean, j)
+	if n.hasMean {
+		redrawScale(z, mean, sd, rng)
+	}
+	redrawLocation(z, mean, sd, rng)
+	if r.levels() <= fewLevels && rng.IntN(sortEvery) != 0 {
+		c.sweepInPlace(z, mean, sd, r)
+		return
+	}
+	c.gather(z, mean, r)
+	c.stretch.apply(c.z, c.mean, c.spare, sd, r, rng)
+	c.sweep(z, sd, r)
 }
 
 // redrawLocation shifts a column, which no rank constrains.

@@ -60,6 +60,9 @@ func gramTileAVX512(n, stride int, x, y, sums *float64)
 func randomBitsAVX512(rounds int, dst, state *uint64)
 
 //go:noescape
+func bracketAVX512(n, k int, lower, upper, z, edges *float64)
+
+//go:noescape
 func sliceNormalAVX512(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64)
 
 //go:noescape

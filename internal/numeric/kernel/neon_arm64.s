@@ -8304,6 +8304,182 @@ l2:
 	FMOVQ F15, 240(R1)
 	RET
 
+TEXT ·bracketVector(SB), NOSPLIT, $0-48
+	MOVD lower+16(FP), R0
+	MOVD upper+24(FP), R1
+	MOVD z+32(FP), R2
+	MOVD n+0(FP), R3
+l1:
+	CMP $8, R3
+	BGE l3
+	CMP $4, R3
+	BGE l4
+	CMP $2, R3
+	BGE l5
+	CMP $1, R3
+	BGE l6
+	JMP l2
+l3:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD edges+40(FP), R4
+	VLD1R (R4), [V4.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V8.D2]
+	VLD1R (R4), [V5.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V9.D2]
+	VLD1R (R4), [V6.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V10.D2]
+	VLD1R (R4), [V7.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V11.D2]
+	MOVD k+8(FP), R5
+	CMP $0, R5
+	BEQ l8
+l7:
+	ADD $8, R4, R16
+	VLD1R (R16), [V12.D2]
+	ADD $16, R4, R16
+	VLD1R (R16), [V13.D2]
+	WORD $0x6eece40e // FCMGT V12, V0, V14
+	WORD $0x6eae1d84 // BIT V14, V12, V4
+	WORD $0x6eae1da8 // BIT V14, V13, V8
+	WORD $0x6eece42e // FCMGT V12, V1, V14
+	WORD $0x6eae1d85 // BIT V14, V12, V5
+	WORD $0x6eae1da9 // BIT V14, V13, V9
+	WORD $0x6eece44e // FCMGT V12, V2, V14
+	WORD $0x6eae1d86 // BIT V14, V12, V6
+	WORD $0x6eae1daa // BIT V14, V13, V10
+	WORD $0x6eece46e // FCMGT V12, V3, V14
+	WORD $0x6eae1d87 // BIT V14, V12, V7
+	WORD $0x6eae1dab // BIT V14, V13, V11
+	ADD $8, R4
+	SUBS $1, R5
+	BNE l7
+l8:
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 16(R0)
+	FMOVQ F6, 32(R0)
+	FMOVQ F7, 48(R0)
+	FMOVQ F8, 0(R1)
+	FMOVQ F9, 16(R1)
+	FMOVQ F10, 32(R1)
+	FMOVQ F11, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $-8, R3
+	CMP $8, R3
+	BGE l3
+	CMP $0, R3
+	BEQ l2
+	JMP l1
+l4:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	MOVD edges+40(FP), R4
+	VLD1R (R4), [V2.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V4.D2]
+	VLD1R (R4), [V3.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V5.D2]
+	MOVD k+8(FP), R5
+	CMP $0, R5
+	BEQ l10
+l9:
+	ADD $8, R4, R16
+	VLD1R (R16), [V6.D2]
+	ADD $16, R4, R16
+	VLD1R (R16), [V7.D2]
+	WORD $0x6ee6e408 // FCMGT V6, V0, V8
+	WORD $0x6ea81cc2 // BIT V8, V6, V2
+	WORD $0x6ea81ce4 // BIT V8, V7, V4
+	WORD $0x6ee6e428 // FCMGT V6, V1, V8
+	WORD $0x6ea81cc3 // BIT V8, V6, V3
+	WORD $0x6ea81ce5 // BIT V8, V7, V5
+	ADD $8, R4
+	SUBS $1, R5
+	BNE l9
+l10:
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 16(R0)
+	FMOVQ F4, 0(R1)
+	FMOVQ F5, 16(R1)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $-4, R3
+	CMP $0, R3
+	BEQ l2
+	JMP l1
+l5:
+	FMOVQ 0(R2), F0
+	MOVD edges+40(FP), R4
+	VLD1R (R4), [V1.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V2.D2]
+	MOVD k+8(FP), R5
+	CMP $0, R5
+	BEQ l12
+l11:
+	ADD $8, R4, R16
+	VLD1R (R16), [V3.D2]
+	ADD $16, R4, R16
+	VLD1R (R16), [V4.D2]
+	WORD $0x6ee3e405 // FCMGT V3, V0, V5
+	WORD $0x6ea51c61 // BIT V5, V3, V1
+	WORD $0x6ea51c82 // BIT V5, V4, V2
+	ADD $8, R4
+	SUBS $1, R5
+	BNE l11
+l12:
+	FMOVQ F1, 0(R0)
+	FMOVQ F2, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $-2, R3
+	CMP $0, R3
+	BEQ l2
+	JMP l1
+l6:
+	FMOVD 0(R2), F0
+	MOVD edges+40(FP), R4
+	VLD1R (R4), [V1.D2]
+	ADD $8, R4, R16
+	VLD1R (R16), [V2.D2]
+	MOVD k+8(FP), R5
+	CMP $0, R5
+	BEQ l14
+l13:
+	ADD $8, R4, R16
+	VLD1R (R16), [V3.D2]
+	ADD $16, R4, R16
+	VLD1R (R16), [V4.D2]
+	WORD $0x6ee3e405 // FCMGT V3, V0, V5
+	WORD $0x6ea51c61 // BIT V5, V3, V1
+	WORD $0x6ea51c82 // BIT V5, V4, V2
+	ADD $8, R4
+	SUBS $1, R5
+	BNE l13
+l14:
+	FMOVD F1, 0(R0)
+	FMOVD F2, 0(R1)
+	ADD $8, R0
+	ADD $8, R1
+	ADD $8, R2
+	ADD $-1, R3
+	CMP $0, R3
+	BEQ l2
+	JMP l1
+l2:
+	RET
+
 TEXT ·sliceNormalVector(SB), NOSPLIT, $0-64
 	MOVD z+8(FP), R0
 	MOVD mean+16(FP), R1

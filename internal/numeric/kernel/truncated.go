@@ -10,7 +10,7 @@ import (
 const (
 	streamLanes = 8
 	jitterBits  = 20
-	sliceBlock  = 512 // the cells whose random bits are made at a time
+	sliceBlock  = 256 // the cells whose random bits are made at a time
 )
 
 // A Slicer updates truncated normal variables by over-relaxed slice sampling (Neal 2003).
@@ -27,6 +27,7 @@ const (
 type Slicer struct {
 	state [4][streamLanes]uint64
 	bits  [sliceBlock]uint64
+	lower, upper [sliceBlock]float64
 }
 
 // Seed must precede the first step.
@@ -65,6 +66,32 @@ func (s *Slicer) StepEach(z, mean []float64, sd, jitter float64, lower, upper []
 			continue
 		}
 		slicePortable(z, mean, words, spread, jitter, lower[start:], upper[start:], 1)
+	}
+}
+
+// StepBetween is Step where each z[i] stays in the interval (edges[k], edges[k+1]] that holds it.
+// The edges rise, and there are at least two. Each adds to the cost of a cell.
+func (s *Slicer) StepBetween(z, mean []float64, sd, jitter float64, edges []float64) {
+	require(len(mean) >= len(z) && len(edges) >= 2)
+	for start := 0; start < len(z); start += sliceBlock {
+		z := z[start:min(start+sliceBlock, len(z))]
+		if active == portable {
+			bracketPortable(s.lower[:], s.upper[:], z, edges)
+		} else {
+			bracketVector(len(z), len(edges)-2, &s.lower[0], &s.upper[0], first(z), first(edges))
+		}
+		s.StepEach(z, mean[start:], sd, jitter, s.lower[:], s.upper[:])
+	}
+}
+
+func bracketPortable(lower, upper, z, edges []float64) {
+	inner := edges[1 : len(edges)-1]
+	for i, x := range z {
+		var k uint64
+		for _, edge := range inner {
+			k += math.Float64bits(edge-x) >> 63 // a branch would be mispredicted
+		}
+		lower[i], upper[i] = edges[k], edges[k+1]
 	}
 }
 

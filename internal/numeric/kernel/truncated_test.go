@@ -89,6 +89,14 @@ func TestSlicerIsAlikeOnAllPaths(t *testing.T) {
 			}
 			s.StepEach(z, mean, 0.7, 0.5, lower, upper)
 			s.Step(z, mean, 1.3, 1, -8, 9)
+			before, edges := slices.Clone(z), []float64{math.Inf(-1), -1, 0.2, 0.21, 2, math.Inf(1)}
+			s.StepBetween(z, mean, 0.9, 0.3, edges)
+			for i := range z {
+				from, _ := slices.BinarySearch(edges, before[i])
+				if to, _ := slices.BinarySearch(edges, z[i]); to != from {
+					t.Fatalf("%g crossed an edge to %g", before[i], z[i])
+				}
+			}
 			got = append(got, z[:n+guardCells]...)
 		}
 		if want == nil {

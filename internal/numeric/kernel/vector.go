@@ -62,6 +62,9 @@ func gramTileVector(n, stride int, x, y, sums *float64)
 func randomBitsVector(rounds int, dst, state *uint64)
 
 //go:noescape
+func bracketVector(n, k int, lower, upper, z, edges *float64)
+
+//go:noescape
 func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64)
 
 //go:noescape

@@ -80,6 +80,10 @@ func randomBitsVector(rounds int, dst, state *uint64) {
 	panic("unreachable")
 }
 
+func bracketVector(n, k int, lower, upper, z, edges *float64) {
+	panic("unreachable")
+}
+
 func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper float64) {
 	panic("unreachable")
 }

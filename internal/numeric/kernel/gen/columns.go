@@ -10,6 +10,7 @@ func columnKernels() []kernel {
 		{"affine", "n int, dst, x *float64, a, b float64", "", affine},
 		{"gramTile", "n, stride int, x, y, sums *float64", "", gramTile},
 		{"randomBits", "rounds int, dst, state *uint64", "", randomBits},
+		{"bracket", "n, k int, lower, upper, z, edges *float64", "", bracket},
 		{"sliceNormal", slice + "float64", "", func(b *builder) { sliceNormal(b, false) }},
 		{"sliceNormalEach", slice + "*float64", "", func(b *builder) { sliceNormal(b, true) }},
 	}
@@ -79,6 +80,31 @@ func randomBits(b *builder) {
 		b.addConst(dst, 8*streamLanes)
 	})
 	b.storeBlock(whole, state, words)
+}
+
+// bracket moves each cell's bounds up past every one of the k inner edges that is below it.
+func bracket(b *builder) {
+	lower, upper, z := b.arg("lower"), b.arg("upper"), b.arg("z")
+	b.sweep([]int{4, 2, 1}, []reg{lower, upper, z}, func(k block) {
+		x, left, right, edges := b.loadBlock(k, z), b.newVecs(k.count), b.newVecs(k.count), b.arg("edges")
+		for i := range x {
+			b.broadcast(left[i], edges, 0)
+			b.broadcast(right[i], edges, 1)
+		}
+		edge, next, mask := b.newVec(), b.newVec(), b.newVec()
+		b.repeat("k", func() {
+			b.broadcast(edge, edges, 1)
+			b.broadcast(next, edges, 2)
+			for i, v := range x {
+				b.below(mask, edge, v)
+				b.blend(left[i], edge, mask)
+				b.blend(right[i], next, mask)
+			}
+			b.addConst(edges, 8)
+		})
+		b.storeBlock(k, lower, left)
+		b.storeBlock(k, upper, right)
+	})
 }
 
 // sliceNormal takes its bounds from arrays if each is set.

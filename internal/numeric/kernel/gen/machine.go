@@ -75,6 +75,8 @@ type machine interface {
 
 	op(o vectorOp, dst, x, y vec)
 	sqrt(dst, x vec)
+	below(mask, x, y vec) // marks the lanes where x < y; only the last mask made may be used
+	blend(dst, src, mask vec) // copies the marked lanes
 	shiftLeft(dst, x vec, bits int)
 	shiftRight(dst, x vec, bits int)
 	mulAdd(acc, x, y vec)                 // acc += x·y, rounded once

@@ -163,6 +163,22 @@ func (m *x86) mulAdd(acc, x, y vec)            { m.put("VFMADD231PD", m.whole(y)
 func (m *x86) mulSub(acc, x, y vec)            { m.put("VFNMADD231PD", m.whole(y), m.whole(x), m.whole(acc)) }
 func (m *x86) horner(p, x, c vec)              { m.put("VFMADD213PD", m.whole(c), m.whole(x), m.whole(p)) }
 
+func (m *x86) below(mask, x, y vec) {
+	dst := m.whole(mask)
+	if m.lanes == 8 {
+		dst = "K1"
+	}
+	m.put("VCMPPD", "$0x11", m.whole(y), m.whole(x), dst)
+}
+
+func (m *x86) blend(dst, src, mask vec) {
+	if m.lanes == 8 {
+		m.put("VMOVAPD", m.whole(src), "K1", m.whole(dst))
+	} else {
+		m.put("VBLENDVPD", m.whole(mask), m.whole(src), m.whole(dst), m.whole(dst))
+	}
+}
+
 func (m *x86) mulAddMem(acc, x vec, y mem, tmp vec) {
 	if y.lanes == m.lanes {
 		m.put("VFMADD231PD", address(y), m.whole(x), m.whole(acc))
