@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -22,6 +21,8 @@ type ranking struct {
 	// tops holds the place of each level's largest latent. A move that keeps the order of all
 	// latents keeps them. That of the last level bounds nothing, and may be out of date.
 	tops []int
+	// lows holds a row of each level that was low when last looked at. It saves time, and changes no result.
+	lows []int32
 }
 
 func newRanking(column []float64) ranking {
@@ -42,6 +43,9 @@ func newRanking(column []float64) ranking {
 	}
 	r.starts, r.order = append(r.starts, len(r.order)), append(r.order, missing...)
 	r.tops = make([]int, len(r.values))
+	for l := range r.tops {
+		r.lows = append(r.lows, r.rows(l)[0])
+	}
 	return r
 }
 
@@ -68,14 +72,22 @@ func (r *ranking) findTops(z []float64) {
 
 // valueAt returns the value that a latent would show: that of the observed row whose latent is nearest.
 func (r *ranking) valueAt(z []float64, latent float64) float64 {
-	level := sort.Search(r.levels()-1, func(l int) bool { return z[r.order[r.tops[l]]] >= latent })
+	level := 0 // the first whose top is not below the latent, by a bisection that has no branch to mispredict
+	for size := r.levels(); size > 1; size -= size / 2 {
+		below := int(math.Float64bits(z[r.order[r.tops[level+size/2-1]]]-latent) >> 63)
+		level += below * (size / 2)
+	}
 	if level == 0 {
 		return r.values[0]
 	}
-	// The level below wins unless some row of this one is as near, and most often one of the first few is.
+	// The level below wins unless some row of this one is as near, and most often the last one that was is.
 	reach := 2*latent - z[r.order[r.tops[level-1]]]
+	if z[r.lows[level]] <= reach {
+		return r.values[level]
+	}
 	for _, i := range r.rows(level) {
 		if z[i] <= reach {
+			r.lows[level] = i
 			return r.values[level]
 		}
 	}
