@@ -49,41 +49,56 @@ func (c *column) gather(z, mean []float64, r *ranking) {
 // of the level above. So all even levels are independent given the odd ones, and the reverse.
 func (c *column) sweep(dst []float64, sd float64, r *ranking) {
 	for parity := range 2 {
-		b, cells, levels := &c.batch, 0, c.batch.levels[:0]
-		for l := parity; l < r.levels(); l += 2 {
-			start, end, lower, upper := r.starts[l], r.starts[l+1], math.Inf(-1), math.Inf(1)
-			if l > 0 {
-				lower = c.z[r.tops[l-1]]
-			}
-			if l+1 < r.levels() {
-				upper = least(c.z[end:r.starts[l+2]])
-			}
-			if end-start >= largeLevel {
-				c.slicer.Step(c.z[start:end], c.mean[start:], sd, jitter, lower, upper)
-				c.settle(dst, l, r)
-				continue
-			}
-			for k := start; k < end; k++ {
-				b.z[cells], b.mean[cells], b.lower[cells], b.upper[cells] = c.z[k], c.mean[k], lower, upper
-				cells++
-			}
-			levels = append(levels, l)
-		}
-		c.slicer.StepEach(b.z[:cells], b.mean, sd, jitter, b.lower, b.upper)
-		fresh := b.z
-		for _, l := range levels {
-			if start := r.starts[l]; r.starts[l+1] == start+1 {
-				c.z[start], dst[r.order[start]], fresh = fresh[0], fresh[0], fresh[1:]
-				continue
-			}
-			fresh = fresh[copy(c.z[r.starts[l]:r.starts[l+1]], fresh):]
-			c.settle(dst, l, r)
-		}
+		c.sweepLevels(dst, sd, r, parity)
+		c.sweepSingles(dst, sd, r.singles[parity], r.order)
 	}
 	gaps := r.observed()
 	c.slicer.Step(c.z[gaps:], c.mean[gaps:], sd, jitter, math.Inf(-1), math.Inf(1))
 	for k, i := range r.order[gaps:] {
 		dst[i] = c.z[gaps+k]
+	}
+}
+
+// sweepLevels leaves out the singles.
+func (c *column) sweepLevels(dst []float64, sd float64, r *ranking, parity int) {
+	b, cells, small := &c.batch, 0, c.batch.levels[:0]
+	for _, l := range r.others[parity] {
+		start, end, lower, upper := r.starts[l], r.starts[l+1], math.Inf(-1), math.Inf(1)
+		if l > 0 {
+			lower = c.z[r.tops[l-1]]
+		}
+		if l+1 < r.levels() {
+			upper = least(c.z[end:r.starts[l+2]])
+		}
+		if end-start >= largeLevel {
+			c.slicer.Step(c.z[start:end], c.mean[start:], sd, jitter, lower, upper)
+			c.settle(dst, l, r)
+			continue
+		}
+		for k := start; k < end; k++ {
+			b.z[cells], b.mean[cells], b.lower[cells], b.upper[cells] = c.z[k], c.mean[k], lower, upper
+			cells++
+		}
+		small = append(small, l)
+	}
+	c.slicer.StepEach(b.z[:cells], b.mean, sd, jitter, b.lower, b.upper)
+	fresh := b.z
+	for _, l := range small {
+		fresh = fresh[copy(c.z[r.starts[l]:r.starts[l+1]], fresh):]
+		c.settle(dst, l, r)
+	}
+}
+
+// sweepSingles updates the latents at the given places, each between its two neighbours.
+func (c *column) sweepSingles(dst []float64, sd float64, places []int, order []int32) {
+	b, n, sorted, means := &c.batch, len(places), c.z, c.mean
+	z, mean, lower, upper := b.z[:n], b.mean[:n], b.lower[:n], b.upper[:n]
+	for i, k := range places {
+		lower[i], z[i], upper[i], mean[i] = sorted[k-1], sorted[k], sorted[k+1], means[k]
+	}
+	c.slicer.StepEach(z, mean, sd, jitter, lower, upper)
+	for i, k := range places {
+		sorted[k], dst[order[k]] = z[i], z[i]
 	}
 }
 

@@ -16,6 +16,9 @@ type ranking struct {
 	// at the place starts[l], and the missing rows at the last of starts.
 	order  []int32
 	starts []int
+	// singles holds the places of the levels that have one row, as have both their neighbours: most
+	// of a continuous column. others holds the remaining levels. Each is split by the level's parity.
+	singles, others [2][]int
 	// values holds what each level shows in the data.
 	values []float64
 	// tops holds the place of each level's largest latent. A move that keeps the order of all
@@ -45,6 +48,11 @@ func newRanking(column []float64) ranking {
 	r.tops = make([]int, len(r.values))
 	for l := range r.tops {
 		r.lows = append(r.lows, r.rows(l)[0])
+		if l > 0 && l+1 < r.levels() && r.starts[l+2]-r.starts[l-1] == 3 {
+			r.singles[l%2] = append(r.singles[l%2], r.starts[l])
+		} else {
+			r.others[l%2] = append(r.others[l%2], l)
+		}
 	}
 	return r
 }

@@ -85,11 +85,10 @@ func (s *Slicer) StepBetween(z, mean []float64, sd, jitter float64, edges []floa
 }
 
 func bracketPortable(lower, upper, z, edges []float64) {
-	inner := edges[1 : len(edges)-1]
 	for i, x := range z {
-		var k uint64
-		for _, edge := range inner {
-			k += math.Float64bits(edge-x) >> 63 // a branch would be mispredicted
+		k := 0
+		for size := len(edges) - 1; size > 1; size -= size >> 1 { // a bisection without a branch to mispredict
+			k += size >> 1 & int(int64(math.Float64bits(edges[k+size>>1]-x))>>63)
 		}
 		lower[i], upper[i] = edges[k], edges[k+1]
 	}
@@ -118,13 +117,23 @@ func (s *Slicer) draw(n int) []uint64 {
 // slicePortable makes E from a word's high bits and the noise from its low ones. The bounds of
 // cell i are at i·step. The logarithms have a loop of their own, so that they overlap.
 func slicePortable(z, mean []float64, words []uint64, spread, jitter float64, lower, upper []float64, step int) {
-	var reaches [sliceBlock]float64
+	var depths [sliceBlock]float64
 	for i, word := range words {
-		e := z[i] - mean[i]
-		reaches[i] = math.Sqrt(e*e + spread*math.Log((float64(int64(word>>12))+0.5)*0x1p-52))
+		// As in the generator, the uniform is 2ⁿ·m with m in [√½, √2), and log m = 2·atanh(s).
+		const low = 0x3fe6a09e667f3bcd // √½
+		u := math.Float64bits(math.Float64frombits(word>>12|0x3ff<<52) - (1 - 0x1p-53))
+		n := int64(u-low) >> 52
+		m := math.Float64frombits(u - uint64(n)<<52)
+		s := (m - 1) / (m + 1)
+		q := s * s
+		q2 := q * q
+		series := 2 + 2.0/3*q + q2*(2.0/5+2.0/7*q) + q2*q2*(2.0/9+2.0/11*q+q2*(2.0/13+2.0/15*q))
+		depths[i] = spread * (float64(n)*math.Ln2 + s*series)
 	}
 	for i, word := range words {
-		left, right := max(mean[i]-reaches[i], lower[i*step]), min(mean[i]+reaches[i], upper[i*step])
+		e := z[i] - mean[i]
+		reach := math.Sqrt(e*e + depths[i])
+		left, right := -min(reach-mean[i], -lower[i*step]), min(mean[i]+reach, upper[i*step])
 		noise := (float64(int64(word%(1<<jitterBits)))+0.5)*(2.0/(1<<jitterBits)) - 1
 		x := right - math.Abs(math.Abs(right-z[i]+jitter*noise*(right-left))-(right-left))
 		if x < left { // by rounding
