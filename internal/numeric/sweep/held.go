@@ -55,7 +55,12 @@ func (m *Matrix) reserve(rows int) {
 }
 
 // stored is row i of Σ without the held updates.
-func (m *Matrix) stored(i int) []float64 { return m.sigma[i*m.stride : (i+1)*m.stride] }
+func (m *Matrix) stored(i int) []float64 {
+	if m.mirror.partial {
+		m.freshen(i)
+	}
+	return m.sigma[i*m.stride : (i+1)*m.stride]
+}
 
 // flush applies the held updates.
 func (m *Matrix) flush(ctx context.Context) {
@@ -72,6 +77,7 @@ func (m *Matrix) flush(ctx context.Context) {
 				copy(m.packed[j*m.held+k*tile:][:tile], row[j:])
 			}
 		}
+		m.mirror.foresee(m.hold)
 		m.aide.Spread(ctx, (m.p+tile-1)/tile, m.p > spreadFrom, m.flushBand)
 	}
 	m.held = 0
@@ -90,7 +96,7 @@ func (m *Matrix) flushBand(band int) {
 		block := m.sigma[i*m.stride+j:]
 		kernel.AddTMul(height, min(tile, m.stride-j), m.held, signed[:], tile, m.packed[j*m.held:], tile, block, m.stride)
 		if j > i {
-			kernel.Transpose(height, min(tile, m.p-j), block, m.stride, m.sigma[j*m.stride+i:], m.stride)
+			m.mirrorTile(i, j)
 		}
 	}
 }

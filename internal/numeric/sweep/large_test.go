@@ -70,7 +70,7 @@ func TestSparseAndDenseLargeMatricesKeepTheirInverse(t *testing.T) {
 		succeed(t, dense.Rebuild(), sparse.Rebuild())
 		spare := cores.With(t.Context(), make(chan struct{}, 2))
 		for n := range uint64(3) {
-			g := randomGraph(rand.New(rand.NewPCG(n, 0)), p, 3*p)
+			g := randomGraph(rand.New(rand.NewPCG(n, 0)), p, p) // sparse enough for partial mirroring
 			succeed(t, dense.Sweep(t.Context(), rand.New(rand.NewPCG(n, 1)), g, 3, nil), sparse.Sweep(spare, rand.New(rand.NewPCG(n, 1)), g, 3, nil))
 			if n > 0 {
 				checkInverse(t, dense, k)
@@ -130,4 +130,36 @@ func TestALargeMatrixMustBePositiveDefinite(t *testing.T) {
 			t.Errorf("with %g on the diagonal: %v", bad, err)
 		}
 	}
+}
+
+func TestRowsThatNoFlushForesawAreUpToDateWhenRead(t *testing.T) {
+	const p, size = 2*tiledFrom + 5, 16
+	k, scale, rng := identity(p), identity(p), rand.New(rand.NewPCG(2, 2))
+	m, part, g := New(k, p), New(make([]float64, size*size), size), randomGraph(rng, p, p)
+	c := NewColumn(m)
+	succeed(t, m.Rebuild(), m.Sweep(t.Context(), rng, g, 9, nil), m.Sweep(t.Context(), rng, g, 9, nil))
+	c.BeginSweep()
+	partial := 0
+	for j := range p / 2 {
+		succeed(t, c.Open(j, scale[j*p:(j+1)*p], g.Neighbors(nil, j)))
+		if i := rng.IntN(p); i != j && !g.Has(i, j) {
+			g.Set(i, j, true)
+			succeed(t, c.Add(i))
+		}
+		if c.Draw(t.Context(), rng, 9); m.mirror.partial {
+			partial++
+		}
+	}
+	if partial < p/4 {
+		t.Fatalf("only %d columns met a partly mirrored Σ", partial)
+	}
+	nodes := g.Neighbors([]int{p - 1}, p-1)
+	part.Cut(m, nodes, 1)
+	places := make([]int, len(nodes))
+	for a := range places {
+		places[a] = a
+	}
+	succeed(t, part.RedrawAmong(t.Context(), rng, places, 9, nil), m.Paste(t.Context(), part, nodes, 1))
+	succeed(t, m.Redraw(t.Context(), rng, g, p-2, 9, nil), m.EndSweep(t.Context()))
+	checkInverse(t, m, k)
 }

@@ -44,6 +44,7 @@ type Matrix struct {
 	logDet             float64
 	sweeps             int
 	aide               *cores.Aide // for a large matrix
+	mirror             mirror      // likewise
 
 	view         mat.SymDense
 	packed, coef []float64
@@ -65,7 +66,7 @@ func New(k []float64, p int) *Matrix {
 	if p <= tiledFrom {
 		m.rows = make([]float64, max((hold+p+4)*stride, linalg.InverseWork(p)))
 	} else {
-		m.aide = new(cores.Aide)
+		m.aide, m.mirror = new(cores.Aide), newMirror(p)
 		m.reserve(hold + 2)
 	}
 	m.view.SetRawSymmetric(blas64.Symmetric{N: p, Stride: stride, Uplo: blas.Upper, Data: m.sigma})
@@ -91,7 +92,9 @@ func (m *Matrix) EndSweep(ctx context.Context) error {
 	if m.sweeps <= 2 || m.sweeps%rebuildEvery == 0 {
 		return m.rebuild(ctx)
 	}
+	m.mirror.next = 0
 	m.flush(ctx)
+	m.freshenAll()
 	return nil
 }
 
@@ -106,6 +109,7 @@ func (m *Matrix) commit(ctx context.Context, j int, neighbors []int, b []float64
 	} else {
 		m.setColumn(j, neighbors, b, g+quadratic)
 	}
+	m.mirror.drawn(j, neighbors)
 	m.holdBack(ctx, takeOut, putBack)
 }
 
@@ -141,6 +145,12 @@ func (m *Matrix) Gather(dst []float64, stride int, nodes []int) {
 	n := len(nodes)
 	for a, i := range nodes {
 		from, to := m.sigma[i*m.stride:(i+1)*m.stride], dst[a*stride+a:a*stride+n]
+		if m.mirror.partial && m.mirror.stale[i] {
+			for b, j := range nodes[a:] {
+				to[b] = m.sigma[min(i, j)*m.stride+max(i, j)]
+			}
+			continue
+		}
 		for b, j := range nodes[a:] {
 			to[b] = from[j]
 		}
@@ -178,6 +188,7 @@ func (m *Matrix) Redraw(ctx context.Context, rng *rand.Rand, g *bitgraph.Graph, 
 // RedrawAmong is Redraw for the first of the nodes, whose neighbours are the others.
 func (m *Matrix) RedrawAmong(ctx context.Context, rng *rand.Rand, nodes []int, df float64, scale []float64) error {
 	j := nodes[0]
+	m.freshen(nodes...)
 	pivot, ok := m.pivot(j, m.stored(j), 0)
 	// With j first, the rest of the Cholesky factor of Σ is that of M_NN.
 	neighbors, stride := nodes[1:], linalg.Pad(len(nodes))
@@ -260,6 +271,7 @@ func (m *Matrix) Save(w *wire.Writer) {
 
 // Load reads what Save wrote.
 func (m *Matrix) Load(r *wire.Reader) {
+	m.mirror.reset()
 	m.sweeps, m.logDet, m.held = r.Int(), r.Float(), 0
 	for i := range m.p {
 		r.Floats(m.stored(i)[i:m.p])

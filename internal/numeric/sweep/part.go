@@ -15,6 +15,7 @@ import (
 // in the part's precision matrix as in K, and so are their conditional laws. Only they may be
 // redrawn, each at the cost of the part's size. Nothing may call Rebuild or EndSweep on a part.
 func (m *Matrix) Cut(whole *Matrix, nodes []int, free int) {
+	m.mirror.reset()
 	clear(m.sigma)
 	whole.Gather(m.sigma, m.stride, nodes)
 	for i := len(nodes); i < m.p; i++ {
@@ -34,6 +35,7 @@ func (m *Matrix) Cut(whole *Matrix, nodes []int, free int) {
 // Paste copies the free columns of a part back into K. Σ follows by taking all of those
 // nodes out, and then putting them back one by one.
 func (m *Matrix) Paste(ctx context.Context, part *Matrix, nodes []int, free int) error {
+	m.mirror.next = 0 // parts follow no order of columns
 	for a, j := range nodes[:free] {
 		for b, i := range nodes {
 			x := part.k[a*part.p+b]
@@ -62,6 +64,7 @@ func (m *Matrix) Paste(ctx context.Context, part *Matrix, nodes []int, free int)
 // putBack adds node j to a Σ that lacks it, given its column b of K on those neighbours that Σ has.
 func (m *Matrix) putBack(ctx context.Context, j int, neighbors []int, b []float64) error {
 	u, coef := m.row(m.held), m.coef[:m.held]
+	m.freshen(neighbors...)
 	kernel.CombineRows(u, b, m.sigma, neighbors, m.stride)
 	for k := range coef {
 		coef[k] = m.signs[k] * dotAt(b, m.row(k), neighbors)

@@ -17,6 +17,7 @@ func (m *Matrix) Rebuild() error { return m.rebuild(context.Background()) }
 
 func (m *Matrix) rebuild(ctx context.Context) error {
 	m.held = 0
+	m.mirror.reset()
 	for i := range m.p {
 		row := m.stored(i)
 		clear(row)
