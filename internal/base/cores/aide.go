@@ -37,7 +37,7 @@ func (a *Aide) Post(ctx context.Context, job func()) {
 	a.posted.Store(n + 1)
 	a.hire(ctx)
 	if n+1-a.finished.Load() == Backlog {
-		a.reach(n+1-Backlog/2)
+		a.reach(n + 1 - Backlog/2)
 	}
 }
 
