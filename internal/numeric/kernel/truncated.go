@@ -25,8 +25,8 @@ const (
 //
 // The bits come from eight xoshiro256+ generators (Blackman and Vigna 2021), alike on all paths.
 type Slicer struct {
-	state [4][streamLanes]uint64
-	bits  [sliceBlock]uint64
+	state        [4][streamLanes]uint64
+	bits         [sliceBlock]uint64
 	lower, upper [sliceBlock]float64
 }
 

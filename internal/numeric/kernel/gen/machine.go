@@ -75,7 +75,7 @@ type machine interface {
 
 	op(o vectorOp, dst, x, y vec)
 	sqrt(dst, x vec)
-	below(mask, x, y vec) // marks the lanes where x < y; only the last mask made may be used
+	below(mask, x, y vec)     // marks the lanes where x < y; only the last mask made may be used
 	blend(dst, src, mask vec) // copies the marked lanes
 	shiftLeft(dst, x vec, bits int)
 	shiftRight(dst, x vec, bits int)

@@ -113,7 +113,7 @@ func (m *neon) mulAdd(acc, x, y vec)            { m.put("VFMLA", d2(y), d2(x), d
 func (m *neon) mulSub(acc, x, y vec)            { m.put("VFMLS", d2(y), d2(x), d2(acc)) }
 func (m *neon) copy(dst, src vec)               { m.put("VMOV", b16(src), b16(dst)) }
 
-func (m *neon) below(mask, x, y vec) { m.word("FCMGT", 0x6ee0e400, mask, y, x) }
+func (m *neon) below(mask, x, y vec)     { m.word("FCMGT", 0x6ee0e400, mask, y, x) }
 func (m *neon) blend(dst, src, mask vec) { m.word("BIT", 0x6ea01c00, dst, src, mask) }
 
 func (m *neon) mulAddMem(acc, x vec, y mem, tmp vec) {
