@@ -12,6 +12,7 @@ import (
 
 // block is one precision matrix on the graph.
 type block struct {
+	k      []float64
 	matrix *sweep.Matrix
 	column *sweep.Column
 	pair   *sweep.Pair
@@ -23,7 +24,7 @@ type block struct {
 
 func newBlock(k []float64, df float64, scale *mat.SymDense) *block {
 	p := scale.SymmetricDim()
-	b := &block{matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data}
+	b := &block{k: k, matrix: sweep.New(k, p), priorDF: df, priorScale: scale.RawSymmetric().Data}
 	b.column = sweep.NewColumn(b.matrix)
 	b.pair = sweep.NewPair(b.column)
 	return b

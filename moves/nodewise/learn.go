@@ -1,6 +1,7 @@
 package nodewise
 
 import (
+	"math"
 	"slices"
 
 	"github.com/wishbone/wishbone/internal/base/wire"
@@ -58,8 +59,12 @@ func (s *sampler) learn(iteration, length int) {
 		l.closeBatch(batch)
 	}
 	if done%(batchesPerStage*batch) == 0 {
-		l.closeStage(&s.schedule, done/(batchesPerStage*batch), batch)
-		s.schedule = s.findings(done).plan()
+		f := s.findings(done)
+		l.closeStage(f, &s.schedule, done/(batchesPerStage*batch), batch)
+		if f.budget = fullBudget; iteration+1 < length {
+			f.budget /= 3
+		}
+		s.schedule = f.plan()
 		clear(s.parts)
 	}
 	if iteration+1 == length {
@@ -97,7 +102,7 @@ func (l *learning) closeBatch(size int) {
 }
 
 // closeStage ends stage number count, from 1, which ran under the given schedule.
-func (l *learning) closeStage(ran *schedule, count, batch int) {
+func (l *learning) closeStage(f *findings, ran *schedule, count, batch int) {
 	p := len(l.need)
 	visits, worst := slices.Repeat([]float64{1}, p), make([]float64, p)
 	for _, g := range ran.groups {
@@ -110,9 +115,12 @@ func (l *learning) closeStage(ran *schedule, count, batch int) {
 		for i := range j {
 			mean := l.sum[pair] / batchesPerStage
 			l.probability[pair] += (mean - l.probability[pair]) / float32(count)
+			if float64(l.probability[pair]) > likely {
+				f.candidates += 2
+			}
 			variance := float64(l.squares[pair]-mean*l.sum[pair]) / (batchesPerStage - 1) * float64(batch)
 			// Visits to either end move an edge.
-			variance *= (visits[i] + visits[j]) / 2
+			variance /= f.left((visits[i] + visits[j]) / 2)
 			worst[i], worst[j] = max(worst[i], variance), max(worst[j], variance)
 			pair++
 		}
@@ -121,17 +129,20 @@ func (l *learning) closeStage(ran *schedule, count, batch int) {
 		weight := float64(count)
 		l.need[j] += weight * x
 		l.weight[j] += weight
+		f.need[j] *= l.need[j] / l.weight[j]
 	}
 	clear(l.sum)
 	clear(l.squares)
 }
 
-// findings sums up the given number of measured sweeps.
+// findings starts a summary of the given number of measured sweeps, which closeStage completes.
 func (s *sampler) findings(sweeps int) *findings {
 	l, scale := s.learning, s.blocks[0].scale
 	f := &findings{p: s.p, need: make([]float64, s.p)}
 	for j := range f.need {
-		f.need[j] = l.need[j] / l.weight[j]
+		// A short warm-up understates the slowest edges, and those belong to nodes that the others predict
+		// well. So a measured need is weighed by the root of 1/(1-R²), relative to that of R² = 1/2.
+		f.need[j] = math.Sqrt(scale[j*s.p+j] / s.blocks[0].df * s.blocks[0].k[j*s.p+j] / 2)
 	}
 	f.probability = func(i, j int) float64 {
 		i, j = min(i, j), max(i, j)

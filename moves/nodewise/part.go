@@ -14,6 +14,9 @@ import (
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
+// In a part of more than cheapPart nodes, only every other visit tries rewiring.
+const cheapPart = 96
+
 // part is a sampler for one group of a schedule at a time, on the few nodes that matter to it.
 // A visit there costs what it would in a small model, however large the whole is.
 //
@@ -154,6 +157,9 @@ func (t *part) visitMember(ctx context.Context, rng *rand.Rand, a int) error {
 		return err
 	}
 	kernel.Axpy(t.sums[a*t.p:(a+1)*t.p], 1, t.probabilities.RawRowView(a))
+	if t.p > cheapPart && rng.IntN(2) == 0 {
+		return nil
+	}
 	return t.rewire(ctx, rng, a, graph.Prior{}) // the part has its own prior
 }
 

@@ -7,18 +7,23 @@ import (
 )
 
 const (
-	// budget is the most time that extra visits may take, as a multiple of the rest of an iteration.
-	budget = 3
-	// enough is a variance for each iteration that needs no help: 1,000 iterations then give an error of 0.01.
-	enough = 0.1
-	// layerVariance is about what a layer's own noise adds to that variance, however well the graph mixes.
-	layerVariance = 0.1
+	// fullBudget is findings.budget for the kept draws. The stages of the warm-up have a third of it.
+	fullBudget = 5
+	// residue is about the variance that an iteration leaves in a doubtful edge however many extra visits it
+	// has, since all that lies outside a group stands still during them.
+	residue = 0.15
+	// layerShare is about the share of an edge's variance that comes through a layer's latents, which no visit lowers.
+	layerShare = 0.35
+	// Noise alone makes some nodes seem slow, so a schedule must promise at least this factor.
+	leastSaving = 1.4
 	// A node gets this share of the need of one that it is fully tied to.
 	spillShare = 0.5
 	// Measured needs are noisy, so their ratios are raised to this power.
-	trust = 0.7
+	trust = 0.6
 	// A group's candidates are the nodes with an edge to a member that is more probable than this.
-	likely = 0.1
+	likely = 0.12
+	// doubt is the tie of a pair whose edge is as likely as not.
+	doubt = 0.5
 	// Up to smallModel variables all nodes are candidates.
 	smallModel = 32
 )
@@ -30,6 +35,10 @@ type findings struct {
 	probability, likeness func(i, j int) float64
 	// need is, for each node, the largest variance that a sweep without extra visits would leave in one of its edges.
 	need []float64
+	// candidates counts the ordered pairs that are likely edges.
+	candidates int
+	// budget is the most time that extra visits may take, as a multiple of the rest of an iteration.
+	budget float64
 	// layerCost is the time that the layers take in an iteration, or 0 if their statistics never change.
 	layerCost float64
 }
@@ -41,7 +50,7 @@ func visitCost(nodes int) float64 {
 }
 
 // room is the most nodes for a group. Larger groups let more edges move together, but each visit costs more.
-func (f *findings) room() int { return min(max(f.p/5, 48), 96) }
+func (f *findings) room() int { return min(max(12*f.candidates/f.p, 48), 192) }
 
 // plan gives extra visits to the nodes that need them, so that all edges end about equally precise.
 func (f *findings) plan() schedule {
@@ -95,37 +104,46 @@ func (f *findings) spill() []float64 {
 	return need
 }
 
-// tie is from 0 to 1: large for near copies, and for likely neighbours that correlate.
+// tie is from 0 to 1: large for near copies, for likely neighbours that correlate, and for a doubtful edge.
 func (f *findings) tie(i, j int) float64 {
 	likeness := f.likeness(i, j)
-	return max(likeness*likeness, f.probability(i, j)*math.Sqrt(likeness))
+	probability := f.probability(i, j)
+	return max(likeness*likeness, probability*math.Sqrt(likeness), doubt*4*probability*(1-probability))
 }
 
-// allot returns the extra visits of each node. With n of them, a node's variance falls to need/(1+n). The
-// level to which all are brought is the one that minimises time × variance, within a budget of time.
-func (f *findings) allot(need []float64) []int {
-	visit, whole := visitCost(min(f.p, f.room())), visitCost(f.p)
-	base, floor := float64(f.p)*whole+f.layerCost, 0.0
+// left is the share of an edge's variance that remains when its nodes have so many visits in all.
+func (f *findings) left(visits float64) float64 {
 	if f.layerCost > 0 {
-		floor = layerVariance
+		return layerShare + (1-layerShare)/visits
 	}
+	return 1 / visits
+}
+
+// allot returns the extra visits of each node, which bring need/visits to the same level for all. That level
+// is the one that minimises time × variance, within the budget.
+func (f *findings) allot(need []float64) []int {
+	visit, whole := visitCost(min(f.p, f.room())), 1.4*visitCost(f.p) // with the shadow
+	base, most := float64(f.p)*whole+f.layerCost, slices.Max(need)
 	at := func(level float64) (visits []int, cost float64) {
 		visits = make([]int, f.p)
 		for j, x := range need {
 			// One extra visit would hardly pay for moving the node to a part and back.
 			if count := int(min(x/level-0.5, maxVisits)); count > 1 {
-				visits[j], cost = count, cost+float64(count)*visit+whole/2
+				visits[j], cost = count, cost+float64(count)*visit+0.8*whole
 			}
 		}
 		return visits, cost
 	}
-	best, least := make([]int, f.p), math.Inf(1)
-	for level := slices.Max(need); level > enough; level *= 0.9 {
+	best, least := make([]int, f.p), base*(most+residue)
+	if f.layerCost == 0 {
+		least /= leastSaving
+	}
+	for level := most; level > residue/2; level *= 0.9 {
 		visits, cost := at(level)
-		if cost > budget*base {
+		if cost > f.budget*base {
 			break
 		}
-		if loss := (base + cost) * (level + floor); loss < least {
+		if loss := (base + cost) * (most*f.left(most/level) + residue); loss < least {
 			best, least = visits, loss
 		}
 	}

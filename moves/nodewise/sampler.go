@@ -106,6 +106,9 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 	rewires := 0
 	if first := s.blocks[0]; s.diagonal && first.df-first.priorDF >= leastRows {
 		rewires = rewiresPerVisit
+		if len(s.schedule.groups) > 0 {
+			rewires = 1 // the extra visits do the rest, where it is needed
+		}
 	}
 	for j := range s.p {
 		if j%8 == 7 && ctx.Err() != nil {

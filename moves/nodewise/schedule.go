@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	maxMembers = 32
+	maxMembers = 64
 	maxVisits  = 256
 )
 
