@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 
@@ -29,6 +30,14 @@ type savedMove struct {
 // Checkpoint returns everything that the chain needs to go on: see
 // [Model.RestoreChain].
 func (c *Chain) Checkpoint() (state []byte, err error) {
+	parts, err := c.checkpointParts()
+	if err != nil {
+		return nil, err
+	}
+	return bytes.Join(parts, nil), nil
+}
+
+func (c *Chain) checkpointParts() (parts [][]byte, err error) {
 	defer catch(&err)
 	if c.broken != nil {
 		return nil, c.broken
@@ -122,23 +131,20 @@ func (m *Model) matches(saved *checkpoint) error {
 	return nil
 }
 
-func (s *checkpoint) encode() []byte {
-	size := 1024 + len(s.pointwise)
-	for _, node := range s.nodes {
-		size += len(node.value) + len(node.state) + 256
-	}
-	for _, move := range s.moves {
-		size += len(move.state) + 512
-	}
+// encode returns the bytes in parts, among which the large states stand uncopied.
+func (s *checkpoint) encode() (parts [][]byte) {
 	var w wire.Writer
-	w.Grow(size)
+	block := func(b []byte) {
+		w.Int(len(b))
+		parts, w = append(parts, w.Result(), b), wire.Writer{}
+	}
 	for _, n := range []int{checkpointVersion, s.number, s.iteration, s.kept, len(s.nodes)} {
 		w.Int(n)
 	}
 	for _, name := range sortedKeys(s.nodes) {
 		w.Text(name)
-		w.Bytes(s.nodes[name].value)
-		w.Bytes(s.nodes[name].state)
+		block(s.nodes[name].value)
+		block(s.nodes[name].state)
 	}
 	w.Int(len(s.moves))
 	for _, move := range s.moves {
@@ -148,10 +154,10 @@ func (s *checkpoint) encode() []byte {
 			w.Text(name)
 			w.Int(int(move.counts[name]))
 		}
-		w.Bytes(move.state)
+		block(move.state)
 	}
-	w.Bytes(s.pointwise)
-	return w.Result()
+	block(s.pointwise)
+	return parts
 }
 
 func decodeCheckpoint(state []byte) (*checkpoint, error) {

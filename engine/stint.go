@@ -108,9 +108,9 @@ func (s *stint) save() error {
 		return nil
 	}
 	start := time.Now()
-	state, err := s.chain.Checkpoint()
+	parts, err := s.chain.checkpointParts()
 	if err == nil {
-		err = s.Store.Save(s.chain.number, state)
+		err = saveParts(s.Store, s.number, parts)
 	}
 	s.saved = s.chain.iteration
 	s.planSave(time.Since(start))

@@ -1,5 +1,7 @@
 package engine
 
+import "bytes"
+
 // Store keeps the draws and the checkpoints of a run. Calls for one chain come
 // one at a time; calls for different chains may be concurrent.
 type Store interface {
@@ -14,6 +16,18 @@ type Store interface {
 	// covers, with the values of the columns from first up to but not including last.
 	// A store may leave out all but every nth draw.
 	Scan(chain, first, last int, visit func(values []float64)) error
+}
+
+// partsStore is a Store that spares a large checkpoint the copy that joins its parts.
+type partsStore interface {
+	SaveParts(chain int, parts [][]byte) error
+}
+
+func saveParts(store Store, chain int, parts [][]byte) error {
+	if s, ok := store.(partsStore); ok {
+		return s.SaveParts(chain, parts)
+	}
+	return store.Save(chain, bytes.Join(parts, nil))
 }
 
 // Draw is one kept draw of one chain.

@@ -102,7 +102,7 @@ func (r resumable) Unwrap() error { return r.error }
 // sample runs the folder's chains, or the one of --chain, and says how it went.
 func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error {
 	display, out := newProgress(cmd.ErrOrStderr(), flags.quiet), cmd.OutOrStdout()
-	folder.Warn = warner(cmd)
+	folder.Warn, folder.Tidy = warner(cmd), tidyMemory
 	options := engine.RunOptions{Threads: flags.threads, MaxTime: flags.maxTime, CheckpointEvery: flags.checkpointEvery, Progress: display.update}
 	resume := followUp(cmd, "resume", folder.Dir())
 	if flags.chain > 0 {

@@ -66,6 +66,9 @@ func (n *summarized) Info() engine.NodeInfo {
 
 func (n *summarized) Scatter() (count float64, scatter *mat.SymDense) { return n.count, n.scatter }
 
+// ConstantScatter spares the precision node the sum of its posterior in every step.
+func (*summarized) ConstantScatter() {}
+
 func (n *summarized) LogDensity() float64 {
 	return n.constant + precision.LogDensity(n.precision.Value().Data(), n.precision.LogDet(), n.count, n.scatter)
 }

@@ -56,6 +56,9 @@ type Node struct {
 	warn     func(string)
 
 	posterior *mat.SymDense
+	// settled is true if the posterior cannot change, and has been computed with the shape settledDF.
+	settled   bool
+	settledDF float64
 
 	// covariance and logDet belong to the version inverted of the value.
 	inverted   uint64
@@ -106,12 +109,17 @@ func (n *Node) Posterior() (df float64, scale *mat.SymDense) {
 	if len(n.layers) == 0 {
 		return df, scale
 	}
+	if n.settled {
+		return n.settledDF, n.posterior
+	}
 	if n.posterior == nil {
 		n.posterior = mat.NewSymDense(n.p, nil)
 	}
 	sum, from := n.posterior.RawSymmetric().Data, scale.RawSymmetric().Data
-	one := [1]float64{1}
+	one, settled := [1]float64{1}, n.hyper.constant == nil
 	for _, layer := range n.layers {
+		_, constant := layer.(constantLayer)
+		settled = settled && constant
 		count, scatter := layer.Scatter()
 		df += count
 		raw := scatter.RawSymmetric()
@@ -122,8 +130,12 @@ func (n *Node) Posterior() (df float64, scale *mat.SymDense) {
 		from = sum
 	}
 	linalg.Mirror(sum, n.p, n.p)
+	n.settled, n.settledDF = settled, df
 	return df, n.posterior
 }
+
+// constantLayer is a layer whose statistics never change.
+type constantLayer interface{ ConstantScatter() }
 
 // Covariance returns K⁻¹, or nil if K is not positive definite. Its rows may be padded.
 func (n *Node) Covariance() *mat.SymDense {

@@ -29,16 +29,20 @@ func updateChecksum(sum uint32, b []byte) uint32 {
 }
 
 // writeCheckpoint writes the magic line, the format, the cover, the state and a checksum of them all.
-func writeCheckpoint(w *bufio.Writer, c cover, state []byte) error {
+func writeCheckpoint(w *bufio.Writer, c cover, state [][]byte) error {
 	var header wire.Writer
 	header.Int(format)
 	header.Int(c.draws)
 	header.Int(int(c.bytes))
 	header.Int(int(c.checksum))
 	header.Text(c.kernel)
-	header.Int(len(state))
+	size := 0
+	for _, part := range state {
+		size += len(part)
+	}
+	header.Int(size)
 	var sum uint32
-	for _, part := range [][]byte{[]byte(checkpointMagic), header.Result(), state} {
+	for _, part := range append([][]byte{[]byte(checkpointMagic), header.Result()}, state...) {
 		sum = updateChecksum(sum, part)
 		if _, err := w.Write(part); err != nil {
 			return err

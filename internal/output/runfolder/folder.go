@@ -29,6 +29,9 @@ type Folder struct {
 	manifest manifest
 	// Warn is told of damage that the folder has got round. Calls may be concurrent.
 	Warn func(string)
+	// Tidy is called where one phase of a run has dropped its memory, and the next is about
+	// to take its own. Calls may be concurrent.
+	Tidy func()
 }
 
 // Existing says what [Create] does with a run that is already in the directory.
@@ -44,7 +47,7 @@ const (
 // Open returns the folder of a run that has been started. Its methods check that
 // the run is of this model.
 func Open(dir string, model *engine.Model) *Folder {
-	return &Folder{dir: dir, model: model, Warn: func(string) {}}
+	return &Folder{dir: dir, model: model, Warn: func(string) {}, Tidy: func() {}}
 }
 
 // Create makes the folder for a run. Only Replace accepts a directory with other contents.

@@ -130,6 +130,7 @@ func (f *Folder) Summarize(ctx context.Context) (result *engine.Result, err erro
 
 // publish writes the results, and deletes the tables of an earlier summary that are not among them.
 func (f *Folder) publish(result *engine.Result, s *store) error {
+	f.Tidy()
 	earlier := f.manifest.Files
 	if err := f.writeTables(result); err != nil {
 		return err

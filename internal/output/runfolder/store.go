@@ -51,6 +51,7 @@ func (s *store) claim(ctx context.Context, chain int) error {
 
 // Load returns the latest checkpoint that is whole and whose draws are.
 func (s *store) Load(chain int) ([]byte, error) {
+	s.folder.Tidy()
 	c := &s.chains[chain-1]
 	latest, previous := checkpointNames(chain)
 	var damage error
@@ -110,8 +111,10 @@ func (s *store) Append(draw engine.Draw) (err error) {
 	return cannotWrite(c.draws.append(draw))
 }
 
-// Save puts the draws on the disk before the checkpoint that covers them.
-func (s *store) Save(chain int, state []byte) error {
+func (s *store) Save(chain int, state []byte) error { return s.SaveParts(chain, [][]byte{state}) }
+
+// SaveParts puts the draws on the disk before the checkpoint that covers them.
+func (s *store) SaveParts(chain int, state [][]byte) error {
 	c := &s.chains[chain-1]
 	covered := c.saved
 	if c.draws != nil {
