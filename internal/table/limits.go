@@ -16,7 +16,7 @@ const (
 )
 
 const (
-	heldCells   = 4 << 20 // tables up to this size stay in memory
+	heldCells   = 1 << 20 // tables up to this size stay in memory
 	blockRows   = 256     // rows in one update of the cross-product
 	sampleLines = 1000    // detection looks at this many lines,
 	sampleBytes = 1 << 20 // or this many bytes if that gives it minSample lines
