@@ -12,6 +12,7 @@ import (
 
 	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/base/wire"
 )
 
 // modelGraph is one set of live nodes. Each chain has its own.
@@ -44,6 +45,10 @@ type vertex struct {
 	derived  Derived // nil for a stochastic node
 	computed uint64  // the sum of the parents' versions when last computed
 	density  *density
+
+	// stream, if set, writes the state of streamed, which may be only a part of the node.
+	stream   func(*wire.Writer)
+	streamed interface{ SaveState() ([]byte, error) }
 }
 
 // link is an edge of the model graph. key belongs to the config of the child.

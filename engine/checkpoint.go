@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 
@@ -19,7 +18,15 @@ type checkpoint struct {
 	pointwise               []byte
 }
 
-type savedNode struct{ value, state []byte }
+type savedNode struct {
+	value, state []byte
+	stream       func(*wire.Writer) // stands for state in a checkpoint that is being written
+}
+
+// StreamState makes a scope a [wire.Streamer].
+func (s scope) StreamState(owner interface{ SaveState() ([]byte, error) }, write func(*wire.Writer)) {
+	s.v.streamed, s.v.stream = owner, write
+}
 
 type savedMove struct {
 	label  string
@@ -34,10 +41,10 @@ func (c *Chain) Checkpoint() (state []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return bytes.Join(parts, nil), nil
+	return wire.Join(parts...), nil
 }
 
-func (c *Chain) checkpointParts() (parts [][]byte, err error) {
+func (c *Chain) checkpointParts() (parts []wire.Part, err error) {
 	defer catch(&err)
 	if c.broken != nil {
 		return nil, c.broken
@@ -49,7 +56,9 @@ func (c *Chain) checkpointParts() (parts [][]byte, err error) {
 			value.Floats(v.node.Value().Data())
 		}
 		node := savedNode{value: value.Result()}
-		if stateful, ok := As[Stateful](v.node); ok {
+		if stateful, ok := As[Stateful](v.node); ok && v.streamed == stateful {
+			node.stream = v.stream
+		} else if ok {
 			if node.state, err = stateful.SaveState(); err != nil {
 				return nil, fmt.Errorf("saving node %s: %w", v.name, err)
 			}
@@ -132,19 +141,23 @@ func (m *Model) matches(saved *checkpoint) error {
 }
 
 // encode returns the bytes in parts, among which the large states stand uncopied.
-func (s *checkpoint) encode() (parts [][]byte) {
+func (s *checkpoint) encode() (parts []wire.Part) {
 	var w wire.Writer
-	block := func(b []byte) {
-		w.Int(len(b))
-		parts, w = append(parts, w.Result(), b), wire.Writer{}
+	add := func(part wire.Part) {
+		w.Int(part.Size)
+		parts, w = append(parts, wire.Held(w.Result()), part), wire.Writer{}
 	}
 	for _, n := range []int{checkpointVersion, s.number, s.iteration, s.kept, len(s.nodes)} {
 		w.Int(n)
 	}
 	for _, name := range sortedKeys(s.nodes) {
 		w.Text(name)
-		block(s.nodes[name].value)
-		block(s.nodes[name].state)
+		add(wire.Held(s.nodes[name].value))
+		if node := s.nodes[name]; node.stream != nil {
+			add(wire.Streamed(node.stream))
+		} else {
+			add(wire.Held(node.state))
+		}
 	}
 	w.Int(len(s.moves))
 	for _, move := range s.moves {
@@ -154,9 +167,9 @@ func (s *checkpoint) encode() (parts [][]byte) {
 			w.Text(name)
 			w.Int(int(move.counts[name]))
 		}
-		block(move.state)
+		add(wire.Held(move.state))
 	}
-	block(s.pointwise)
+	add(wire.Held(s.pointwise))
 	return parts
 }
 

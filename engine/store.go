@@ -1,6 +1,6 @@
 package engine
 
-import "bytes"
+import "github.com/wishbone/wishbone/internal/base/wire"
 
 // Store keeps the draws and the checkpoints of a run. Calls for one chain come
 // one at a time; calls for different chains may be concurrent.
@@ -20,14 +20,14 @@ type Store interface {
 
 // partsStore is a Store that spares a large checkpoint the copy that joins its parts.
 type partsStore interface {
-	SaveParts(chain int, parts [][]byte) error
+	SaveParts(chain int, parts []wire.Part) error
 }
 
-func saveParts(store Store, chain int, parts [][]byte) error {
+func saveParts(store Store, chain int, parts []wire.Part) error {
 	if s, ok := store.(partsStore); ok {
 		return s.SaveParts(chain, parts)
 	}
-	return store.Save(chain, bytes.Join(parts, nil))
+	return store.Save(chain, wire.Join(parts...))
 }
 
 // Draw is one kept draw of one chain.

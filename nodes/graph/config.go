@@ -12,6 +12,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/base/suggest"
+	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/param"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 )
@@ -64,6 +65,9 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	p := len(labels)
 	n := &Node{name: scope.Name(), labels: labels, value: engine.NewValue(p, p), graph: bitgraph.New(p)}
 	n.panel, _ = scope.(gauge.Panel)
+	if streamer, ok := scope.(wire.Streamer); ok {
+		streamer.StreamState(n, n.save)
+	}
 	start := bitgraph.New(p)
 	if c.Edges.IsZero() {
 		err = c.random(scope, n, start)

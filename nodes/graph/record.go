@@ -79,11 +79,15 @@ func (n *Node) SaveState() ([]byte, error) {
 		size += net.tally.Size()
 	}
 	w.Grow(size)
-	for _, net := range n.networks {
-		net.tally.Save(&w)
-	}
-	n.visits.Save(&w)
+	n.save(&w)
 	return w.Result(), nil
+}
+
+func (n *Node) save(w *wire.Writer) {
+	for _, net := range n.networks {
+		net.tally.Save(w)
+	}
+	n.visits.Save(w)
 }
 
 // LoadState restores the summaries.

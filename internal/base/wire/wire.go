@@ -16,13 +16,22 @@ import (
 var ErrDamaged = errors.New("the saved state is damaged, or belongs to another model")
 
 // Writer appends values to a buffer. The zero Writer is ready for use.
-type Writer struct{ buf []byte }
+type Writer struct {
+	buf  []byte
+	sink *sink // may be nil
+}
 
 // Result returns everything written so far.
 func (w *Writer) Result() []byte { return w.buf }
 
 // Grow makes room for n more bytes.
-func (w *Writer) Grow(n int) { w.buf = slices.Grow(w.buf, n) }
+func (w *Writer) Grow(n int) {
+	if w.sink == nil {
+		w.buf = slices.Grow(w.buf, n)
+	} else if len(w.buf) >= spillBytes {
+		w.spill()
+	}
+}
 
 // Int writes an integer.
 func (w *Writer) Int(n int) { w.buf = binary.AppendVarint(w.buf, int64(n)) }
@@ -69,8 +78,11 @@ func (w *Writer) Floats(x []float64) {
 		w.Int(zeros)
 		w.Int(end - zeros)
 		w.Grow(8 * (end - zeros))
-		for _, v := range x[zeros:end] {
-			w.Float(v)
+		for run := range slices.Chunk(x[zeros:end], spillBytes/8) {
+			w.Grow(8 * len(run))
+			for _, v := range run {
+				w.Float(v)
+			}
 		}
 		x = x[end:]
 	}
@@ -80,8 +92,11 @@ func (w *Writer) Floats(x []float64) {
 func (w *Writer) Singles(x []float32) {
 	w.Int(len(x))
 	w.Grow(4 * len(x))
-	for _, v := range x {
-		w.buf = binary.LittleEndian.AppendUint32(w.buf, math.Float32bits(v))
+	for run := range slices.Chunk(x, spillBytes/4) {
+		w.Grow(4 * len(run))
+		for _, v := range run {
+			w.buf = binary.LittleEndian.AppendUint32(w.buf, math.Float32bits(v))
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 
 	"github.com/wishbone/wishbone/internal/base/wire"
 )
@@ -29,26 +30,21 @@ func updateChecksum(sum uint32, b []byte) uint32 {
 }
 
 // writeCheckpoint writes the magic line, the format, the cover, the state and a checksum of them all.
-func writeCheckpoint(w *bufio.Writer, c cover, state [][]byte) error {
+func writeCheckpoint(w *bufio.Writer, c cover, state []wire.Part) error {
 	var header wire.Writer
 	header.Int(format)
 	header.Int(c.draws)
 	header.Int(int(c.bytes))
 	header.Int(int(c.checksum))
 	header.Text(c.kernel)
-	size := 0
-	for _, part := range state {
-		size += len(part)
-	}
-	header.Int(size)
-	var sum uint32
-	for _, part := range append([][]byte{[]byte(checkpointMagic), header.Result()}, state...) {
-		sum = updateChecksum(sum, part)
-		if _, err := w.Write(part); err != nil {
+	header.Int(wire.Size(state))
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	for _, part := range append([]wire.Part{wire.Held([]byte(checkpointMagic)), wire.Held(header.Result())}, state...) {
+		if _, err := part.WriteTo(io.MultiWriter(w, sum)); err != nil {
 			return err
 		}
 	}
-	return binary.Write(w, binary.LittleEndian, sum)
+	return binary.Write(w, binary.LittleEndian, sum.Sum32())
 }
 
 func parseCheckpoint(file []byte) (c cover, state []byte, err error) {

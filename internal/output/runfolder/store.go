@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
@@ -111,10 +112,12 @@ func (s *store) Append(draw engine.Draw) (err error) {
 	return cannotWrite(c.draws.append(draw))
 }
 
-func (s *store) Save(chain int, state []byte) error { return s.SaveParts(chain, [][]byte{state}) }
+func (s *store) Save(chain int, state []byte) error {
+	return s.SaveParts(chain, []wire.Part{wire.Held(state)})
+}
 
 // SaveParts puts the draws on the disk before the checkpoint that covers them.
-func (s *store) SaveParts(chain int, state [][]byte) error {
+func (s *store) SaveParts(chain int, state []wire.Part) error {
 	c := &s.chains[chain-1]
 	covered := c.saved
 	if c.draws != nil {
