@@ -15,7 +15,7 @@ const (
 	// leastBatch is the fewest sweeps in a batch that say something of slow edges.
 	leastBatch = 2
 	// cellCost is about the time of a layer's update for each cell, in the units of visitCost.
-	cellCost = 0.004
+	cellCost = 0.01
 )
 
 // learning measures, during a warm-up, how slowly each node's edges mix. It uses counts and never

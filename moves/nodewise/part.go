@@ -148,6 +148,9 @@ func (t *part) cutBlocks() {
 				row[c] = wide[i]
 			}
 		}
+		for c, i := range t.nodes {
+			b.scale[c*t.p+c] = from.scale[i*t.whole.p+i]
+		}
 	}
 }
 

@@ -13,7 +13,7 @@ const (
 	// has, since all that lies outside a group stands still during them.
 	residue = 0.15
 	// layerShare is about the share of an edge's variance that comes through a layer's latents, which no visit lowers.
-	layerShare = 0.35
+	layerShare = 0.2
 	// Noise alone makes some nodes seem slow, so a schedule must promise at least this factor.
 	leastSaving = 1.4
 	// A node gets this share of the need of one that it is fully tied to.

@@ -12,9 +12,10 @@ import (
 // Rewiring is dear, and pays only where graphs are far apart: with many rows, and
 // between variables whose squared correlation is at least leastLikeness.
 const (
-	rewiresPerVisit = 3
-	leastRows       = 100
-	leastLikeness   = 0.3
+	leastRows     = 100
+	leastLikeness = 0.3
+	// restAppeal is that of picking no partner.
+	restAppeal = 0.12
 )
 
 // rewiring is the state of a call of rewire.
@@ -26,6 +27,8 @@ type rewiring struct {
 	// sides holds the places in nodes of each end's own neighbours.
 	sides   [2][]int
 	changed bool
+	// appeal is the sum of restAppeal and that of the first end's neighbours.
+	appeal float64
 	// widest bounds the ratio of the weights of two births.
 	widest float64
 	prior  graph.Prior
@@ -36,17 +39,11 @@ type rewiring struct {
 // graphs that differ in this way are far apart for any move that redraws one column.
 //
 // Both columns are integrated out. Each change is a Metropolis step under ρ = f(d₀), whose
-// births then have to stand as in swap. The choice of the neighbour puts 1/degree(a) in the target.
+// births then have to stand as in swap. The choice of the neighbour puts 1/rewiring.appeal in the target.
 func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph.Prior) error {
 	r := &s.rewiring
-	if r.nodes = s.graph.Neighbors(r.nodes[:0], a); len(r.nodes) == 0 {
-		return nil
-	}
-	b, scale := r.nodes[rng.IntN(len(r.nodes))], s.blocks[0].scale
-	if s.within != nil && b >= s.within.free {
-		return nil // only the columns of members may change
-	}
-	if ab := scale[a*s.p+b]; ab*ab < leastLikeness*scale[a*s.p+a]*scale[b*s.p+b] {
+	b := s.pickPartner(rng, a)
+	if b < 0 || s.within != nil && b >= s.within.free { // in a part, only the columns of members may change
 		return nil
 	}
 	if r.begin(s.graph, a, b); r.single == 0 {
@@ -59,18 +56,17 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 	}
 	r.prior, r.widest = prior, s.odds.bound[0]/s.odds.bound[len(r.nodes)+1]
 	for place, node := range r.nodes[:r.single] {
-		t, degree := transfer{place, 0}, float64(s.graph.Degree(a))
-		choice := degree / (degree - 1)
+		t := transfer{place, 0}
 		if !s.graph.Has(a, node) {
-			t.from, choice = 1, degree/(degree+1)
+			t.from = 1
 		}
-		if err := s.propose(ctx, rng, choice, t); err != nil {
+		if err := s.propose(ctx, rng, t); err != nil {
 			return err
 		}
 	}
 	for range len(r.sides[0]) * len(r.sides[1]) {
 		x, y := r.sides[0][rng.IntN(len(r.sides[0]))], r.sides[1][rng.IntN(len(r.sides[1]))]
-		if err := s.propose(ctx, rng, 1, transfer{y, 1}, transfer{x, 0}); err != nil {
+		if err := s.propose(ctx, rng, transfer{y, 1}, transfer{x, 0}); err != nil {
 			return err
 		}
 	}
@@ -78,6 +74,30 @@ func (s *sampler) rewire(ctx context.Context, rng *rand.Rand, a int, prior graph
 		return nil
 	}
 	return s.redrawEnds(ctx, rng)
+}
+
+// appeal is in proportion to the chance that a picks its neighbour i: the closer they are, the more there is to gain.
+func (s *sampler) appeal(a, i int) float64 {
+	scale := s.blocks[0].scale
+	likeness := scale[a*s.p+i] * scale[a*s.p+i] / (scale[a*s.p+a] * scale[i*s.p+i])
+	if likeness < leastLikeness {
+		return 0
+	}
+	return likeness * likeness * likeness
+}
+
+// pickPartner draws one of a's neighbours by appeal, or returns -1 to rest.
+func (s *sampler) pickPartner(rng *rand.Rand, a int) int {
+	r, partner := &s.rewiring, -1
+	r.nodes, r.appeal = s.graph.Neighbors(r.nodes[:0], a), restAppeal
+	for _, i := range r.nodes {
+		if appeal := s.appeal(a, i); appeal > 0 {
+			if r.appeal += appeal; rng.Float64()*r.appeal < appeal {
+				partner = i
+			}
+		}
+	}
+	return partner
 }
 
 func (r *rewiring) begin(g *bitgraph.Graph, a, b int) {

@@ -103,13 +103,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 	for i := range s.p {
 		s.noteDegree(i)
 	}
-	rewires := 0
-	if first := s.blocks[0]; s.diagonal && first.df-first.priorDF >= leastRows {
-		rewires = rewiresPerVisit
-		if len(s.schedule.groups) > 0 {
-			rewires = 1 // the extra visits do the rest, where it is needed
-		}
-	}
+	rewires := s.diagonal && s.blocks[0].df-s.blocks[0].priorDF >= leastRows
 	for j := range s.p {
 		if j%8 == 7 && ctx.Err() != nil {
 			return ctx.Err()
@@ -118,7 +112,7 @@ func (s *sampler) sweep(ctx context.Context, rng *rand.Rand, start *bitgraph.Gra
 		if err := s.visit(ctx, rng, j); err != nil {
 			return err
 		}
-		for n := 0; n < rewires; n++ {
+		if rewires {
 			if err := s.rewire(ctx, rng, j, prior); err != nil {
 				return err
 			}

@@ -23,17 +23,18 @@ func (r *rewiring) parties(t transfer) (giver, taker, node int) {
 }
 
 // propose makes a Metropolis step for one transfer, or for a trade: two, of which that to the
-// first end comes first. choice is the ratio of the chances of picking this pair of ends. With u
-// uniform, the step is taken if
+// first end comes first. With choice as the ratio of the chances of picking this pair of ends, and
+// u uniform, the step is taken if
 //
 //	choice · (ratio of priors) · exp(Gain)/√Det · (ratio of weights) / u > 1.
-func (s *sampler) propose(ctx context.Context, rng *rand.Rand, choice float64, transfers ...transfer) error {
+func (s *sampler) propose(ctx context.Context, rng *rand.Rand, transfers ...transfer) error {
 	change := s.weigh(transfers)
 	if min(change.Loss, change.Loss+change.Gain) < leastLoss*float64(len(transfers)) {
 		return nil
 	}
 	exponent := change.Gain + rng.ExpFloat64() // the latter is -log u
-	factor := choice * s.priorRatio(transfers)
+	appeal := s.appealAfter(transfers)
+	factor := s.rewiring.appeal / appeal * s.priorRatio(transfers)
 	if widest := s.rewiring.widest; hopeless(factor*widest*widest, exponent, change.Det) {
 		return nil
 	}
@@ -41,6 +42,7 @@ func (s *sampler) propose(ctx context.Context, rng *rand.Rand, choice float64, t
 	if stands, err := s.tryTransfers(ctx, rng, odds, transfers); !stands {
 		return err
 	}
+	s.rewiring.appeal = appeal
 	return s.recordTransfers(transfers)
 }
 
@@ -55,6 +57,20 @@ func (s *sampler) weigh(transfers []transfer) sweep.Change {
 			c = b.pair.Trade(transfers[1].place, first.place)
 		}
 		total = sweep.Change{Det: total.Det * c.Det, Gain: total.Gain + c.Gain, Loss: total.Loss + c.Loss}
+	}
+	return total
+}
+
+// appealAfter is what rewiring.appeal would be after the transfers.
+func (s *sampler) appealAfter(transfers []transfer) float64 {
+	r := &s.rewiring
+	total := r.appeal
+	for _, t := range transfers {
+		if appeal := s.appeal(r.ends[0], r.nodes[t.place]); t.from == 0 {
+			total -= appeal
+		} else {
+			total += appeal
+		}
 	}
 	return total
 }
