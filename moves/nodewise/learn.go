@@ -61,6 +61,7 @@ func (s *sampler) learn(iteration, length int) {
 	if done%(batchesPerStage*batch) == 0 {
 		f := s.findings(done)
 		l.closeStage(f, &s.schedule, done/(batchesPerStage*batch), batch)
+		f.trust = max(1-3/float64(batch), 0.6)
 		if f.budget = fullBudget; iteration+1 < length {
 			f.budget /= 3
 		}

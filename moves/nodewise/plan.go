@@ -18,8 +18,6 @@ const (
 	leastSaving = 1.4
 	// A node gets this share of the need of one that it is fully tied to.
 	spillShare = 0.5
-	// Measured needs are noisy, so their ratios are raised to this power.
-	trust = 0.6
 	// A group's candidates are the nodes with an edge to a member that is more probable than this.
 	likely = 0.12
 	// doubt is the tie of a pair whose edge is as likely as not.
@@ -37,6 +35,8 @@ type findings struct {
 	need []float64
 	// candidates counts the ordered pairs that are likely edges.
 	candidates int
+	// trust is the power, up to 1, to which ratios of needs are raised, since they are measured with noise.
+	trust float64
 	// budget is the most time that extra visits may take, as a multiple of the rest of an iteration.
 	budget float64
 	// layerCost is the time that the layers take in an iteration, or 0 if their statistics never change.
@@ -99,7 +99,7 @@ func (f *findings) spill() []float64 {
 	}
 	largest := slices.Max(need)
 	for j := range need {
-		need[j] = math.Pow(largest, 1-trust) * math.Pow(need[j], trust)
+		need[j] = math.Pow(largest, 1-f.trust) * math.Pow(need[j], f.trust)
 	}
 	return need
 }

@@ -13,9 +13,9 @@ import (
 
 // Settings returns the [run] table that suits the model.
 func (c *Choice) Settings() engine.Settings {
-	warmup := 400
+	warmup := 1000
 	if c.Variables > 200 {
-		warmup = 120 // each iteration visits every pair
+		warmup = 200 // each iteration visits every pair
 	}
 	return engine.Settings{Seed: 1, Chains: 4, Warmup: &warmup, UntilMCSE: 0.01}
 }
