@@ -16,6 +16,9 @@ const (
 	leastBatch = 2
 	// cellCost is about the time of a layer's update for each cell, in the units of visitCost.
 	cellCost = 0.01
+	// leastTrust is findings.trust where visits are many: what they cannot remove then passes for more
+	// need. Under a layer they are few, and only a short warm-up misleads.
+	leastTrust = 0.5
 )
 
 // learning measures, during a warm-up, how slowly each node's edges mix. It uses counts and never
@@ -61,7 +64,9 @@ func (s *sampler) learn(iteration, length int) {
 	if done%(batchesPerStage*batch) == 0 {
 		f := s.findings(done)
 		l.closeStage(f, &s.schedule, done/(batchesPerStage*batch), batch)
-		f.trust = max(1-3/float64(batch), 0.6)
+		if f.trust = leastTrust; f.layerCost > 0 {
+			f.trust = max(1-3/float64(batch), leastTrust)
+		}
 		if f.budget = fullBudget; iteration+1 < length {
 			f.budget /= 3
 		}

@@ -14,8 +14,8 @@ import (
 const (
 	leastRows     = 100
 	leastLikeness = 0.3
-	// restAppeal is that of picking no partner.
-	restAppeal = 0.12
+	// The appeal of picking no partner, in a sweep and in an extra visit.
+	sweepRest, extraRest = 0.12, 0.02
 )
 
 // rewiring is the state of a call of rewire.
@@ -27,7 +27,7 @@ type rewiring struct {
 	// sides holds the places in nodes of each end's own neighbours.
 	sides   [2][]int
 	changed bool
-	// appeal is the sum of restAppeal and that of the first end's neighbours.
+	// appeal is the sum of that of resting and that of the first end's neighbours.
 	appeal float64
 	// widest bounds the ratio of the weights of two births.
 	widest float64
@@ -89,7 +89,10 @@ func (s *sampler) appeal(a, i int) float64 {
 // pickPartner draws one of a's neighbours by appeal, or returns -1 to rest.
 func (s *sampler) pickPartner(rng *rand.Rand, a int) int {
 	r, partner := &s.rewiring, -1
-	r.nodes, r.appeal = s.graph.Neighbors(r.nodes[:0], a), restAppeal
+	r.nodes, r.appeal = s.graph.Neighbors(r.nodes[:0], a), sweepRest
+	if s.within != nil {
+		r.appeal = extraRest
+	}
 	for _, i := range r.nodes {
 		if appeal := s.appeal(a, i); appeal > 0 {
 			if r.appeal += appeal; rng.Float64()*r.appeal < appeal {

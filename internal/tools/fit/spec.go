@@ -14,8 +14,11 @@ import (
 // Settings returns the [run] table that suits the model.
 func (c *Choice) Settings() engine.Settings {
 	warmup := 1000
-	if c.Variables > 200 {
+	switch {
+	case c.Variables > 200:
 		warmup = 200 // each iteration visits every pair
+	case c.Variables > 50 && c.Layer == "gaussian":
+		warmup = 400 // half of it has extra visits, and there are no latents to settle
 	}
 	return engine.Settings{Seed: 1, Chains: 4, Warmup: &warmup, UntilMCSE: 0.01}
 }
