@@ -16,6 +16,9 @@ const (
 	layerShare = 0.2
 	// Noise alone makes some nodes seem slow, so a schedule must promise at least this factor.
 	leastSaving = 1.4
+	// The best level is a broad optimum, and a slow node that the warm-up missed gains from a low one. So
+	// the lowest is taken whose time × variance is within this factor of the best.
+	generosity = 1.25
 	// A node gets this share of the need of one that it is fully tied to.
 	spillShare = 0.5
 	// A group's candidates are the nodes with an edge to a member that is more probable than this.
@@ -134,18 +137,23 @@ func (f *findings) allot(need []float64) []int {
 		}
 		return visits, cost
 	}
-	best, least := make([]int, f.p), base*(most+residue)
-	if f.layerCost == 0 {
-		least /= leastSaving
+	plain, saving, slack := base*(most+residue), leastSaving, generosity
+	if f.layerCost > 0 {
+		saving, slack = 1.0, 1.0
 	}
+	best, least := make([]int, f.p), plain
 	for level := most; level > residue/2; level *= 0.9 {
 		visits, cost := at(level)
 		if cost > f.budget*base {
 			break
 		}
-		if loss := (base + cost) * (most*f.left(most/level) + residue); loss < least {
-			best, least = visits, loss
+		loss := (base + cost) * (most*f.left(most/level) + residue)
+		if least = min(least, loss); loss <= slack*least {
+			best = visits
 		}
+	}
+	if least*saving > plain {
+		clear(best)
 	}
 	return best
 }
