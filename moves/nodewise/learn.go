@@ -67,8 +67,8 @@ func (s *sampler) learn(iteration, length int) {
 		if f.trust = leastTrust; f.layerCost > 0 {
 			f.trust = max(1-3/float64(batch), leastTrust)
 		}
-		if f.budget = fullBudget; iteration+1 < length {
-			f.budget /= 3
+		if f.share = 1; iteration+1 < length {
+			f.share = 0.4 // enough to show what is still slow
 		}
 		s.schedule = f.plan()
 		clear(s.parts)

@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	// fullBudget is findings.budget for the kept draws. The stages of the warm-up have a third of it.
-	fullBudget = 5
+	// Extra visits may take extraTime times as long as the rest of an iteration if they cost what a sweep's do, and
+	// more in proportion if they are cheaper, up to mostTime.
+	extraTime = 1.3
+	mostTime  = 5
 	// residue is about the variance that an iteration leaves in a doubtful edge however many extra visits it
 	// has, since all that lies outside a group stands still during them.
 	residue = 0.15
@@ -40,8 +42,8 @@ type findings struct {
 	candidates int
 	// trust is the power, up to 1, to which ratios of needs are raised, since they are measured with noise.
 	trust float64
-	// budget is the most time that extra visits may take, as a multiple of the rest of an iteration.
-	budget float64
+	// share is the part of the time allowed for extra visits that the plan may use.
+	share float64
 	// layerCost is the time that the layers take in an iteration, or 0 if their statistics never change.
 	layerCost float64
 }
@@ -123,7 +125,7 @@ func (f *findings) left(visits float64) float64 {
 }
 
 // allot returns the extra visits of each node, which bring need/visits to the same level for all. That level
-// is the one that minimises time × variance, within the budget.
+// is the one that minimises time × variance, within the time allowed.
 func (f *findings) allot(need []float64) []int {
 	visit, whole := visitCost(min(f.p, f.room())), 1.4*visitCost(f.p) // with the shadow
 	base, most := float64(f.p)*whole+f.layerCost, slices.Max(need)
@@ -144,7 +146,7 @@ func (f *findings) allot(need []float64) []int {
 	best, least := make([]int, f.p), plain
 	for level := most; level > residue/2; level *= 0.9 {
 		visits, cost := at(level)
-		if cost > f.budget*base {
+		if cost > f.share*min(extraTime*whole/visit, mostTime)*base {
 			break
 		}
 		loss := (base + cost) * (most*f.left(most/level) + residue)
