@@ -19,6 +19,7 @@ type Data struct {
 	info    DataInfo
 	source  DataSource
 	notices []string
+	doubts  []table.Doubt
 }
 
 // DataInfo is what a [Data] tells without reading its source.
@@ -43,7 +44,7 @@ func NewData(info DataInfo, source DataSource) *Data { return &Data{info: info, 
 
 func dataOf(name string, t *table.Table) *Data {
 	info := DataInfo{Name: name, Columns: t.Names(), Rows: t.Rows, Missing: t.Missing, SHA256: t.SHA256}
-	return &Data{info: info, source: t, notices: t.Notices}
+	return &Data{info: info, source: t, notices: t.Notices, doubts: t.Doubts}
 }
 
 // Name is the data set's name in the spec.
@@ -112,6 +113,7 @@ func (s *Spec) readData(ctx context.Context, name string, registry Registry) (*D
 		Name: d.File, Columns: d.Columns, Exclude: d.Exclude, Where: d.Where, Missing: d.Missing,
 		Transform: d.Transform, N: d.N, Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding,
 		Header: d.Header, Skip: d.Skip, Sheet: d.Sheet, NA: d.NA, Workbook: registry.ReadWorkbook,
+		HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept,
 	}
 	var t *table.Table
 	var err error

@@ -53,6 +53,8 @@ type Plan struct {
 	Approximations []string
 	// Warnings are notices about the data and cautions about the model.
 	Warnings []string
+	// DataWarnings are the doubts about the data. They are not among the Warnings.
+	DataWarnings []DataWarning
 }
 
 // PlannedNode describes a node of the model graph.
@@ -118,6 +120,7 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	if err = errors.Join(err, g.close()); err != nil {
 		return nil, err
 	}
+	m.plan.noteDoubts()
 	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(append(m.plan.Files, sortedKeys(m.matrices)...))))
 	return m, nil
 }

@@ -14,6 +14,8 @@ type Result struct {
 	Moves []MoveResult
 	// Approximations says what was not exact. It is empty for an exact run.
 	Approximations []string
+	// DataWarnings are those of the [Plan]. With any, even a converged result may be wrong.
+	DataWarnings []DataWarning
 	// WAIC is nil unless [Settings.WAIC] is set.
 	WAIC *WAIC
 	// Converged is true if no diagnostic found a fault.

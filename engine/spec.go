@@ -91,6 +91,15 @@ type DataSpec struct {
 	Sheet string `toml:"sheet,loose"`
 	// NA lists further marks of a missing cell.
 	NA []string `toml:"na,loose"`
+	// HeaderRows is the number of rows above the data, of which the first holds the names (default 1).
+	HeaderRows int `toml:"header_rows,positive"`
+	// Transpose says that the file has its variables in rows.
+	Transpose bool `toml:"transpose"`
+	// Levels gives orders of words, each from the lowest up, such as "Never,Rarely,Often". A
+	// column whose words all belong to one is read as their ranks.
+	Levels []string `toml:"levels,loose"`
+	// Accept silences the [DataWarning]s that have been considered. Each is a code, or a code, a colon and a column.
+	Accept []string `toml:"accept"`
 }
 
 // MoveSpec applies a move to a node. [Jointly] makes one for several nodes.

@@ -11,7 +11,7 @@ var ErrNoDraws = errors.New("no chain has kept a draw yet")
 
 // Summarize pools what the chains have put in the store so far.
 func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
-	result := &Result{Approximations: m.plan.Approximations}
+	result := &Result{Approximations: m.plan.Approximations, DataWarnings: m.plan.DataWarnings}
 	for _, move := range m.plan.Moves {
 		result.Moves = append(result.Moves, MoveResult{move, map[string]int64{}})
 	}

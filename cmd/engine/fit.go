@@ -104,6 +104,7 @@ func initCommand() *cobra.Command {
 			if err != nil {
 				return asFlags(err)
 			}
+			printDoubts(cmd.ErrOrStderr(), choice.Doubts)
 			if out == "" {
 				out = stem(args[0]) + ".toml"
 			}

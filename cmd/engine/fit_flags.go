@@ -41,6 +41,10 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&t.Encoding, "encoding", "", "the `name` of the text encoding (default: detected)")
 	flags.BoolVar(&f.header, "header", false, "the first row holds names; or --header=false (default: detected)")
 	flags.IntVar(&f.skip, "skip", 0, "the number of `lines` above the table (default: detected)")
+	flags.IntVar(&t.HeaderRows, "header-rows", 0, "the number of `rows` above the data, of which the first holds the names")
+	flags.BoolVar(&t.Transpose, "transpose", false, "the file has its variables in rows")
+	flags.StringArrayVar(&t.Levels, "levels", nil, "answers in `words`, between commas and from the lowest up; may be repeated")
+	flags.StringArrayVar(&t.Accept, "accept", nil, "the `code` of a doubt about the data that you have considered; may be repeated")
 	flags.StringVar(&t.Sheet, "sheet", "", "the `name` or number of a workbook's sheet")
 }
 
@@ -74,7 +78,7 @@ func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table
 	return choice, source, nil
 }
 
-const optionKeys = `(columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
+const optionKeys = `(header_rows|transpose|levels|accept|columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
 
 var (
 	optionWithValue = regexp.MustCompile(`\b` + optionKeys + ` = (?:\[("[^"]*")\]|("[^"]*"|\w+))`)

@@ -41,6 +41,14 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 	if result.Partial {
 		verdict = "PARTIAL results. " + verdict
 	}
+	var codes []string
+	for _, doubt := range result.DataWarnings {
+		fmt.Fprintf(w, "Doubt about the data (%s): %s\n", doubt.Code, printable(doubt.Message))
+		codes = append(codes, doubt.Code)
+	}
+	if codes != nil {
+		verdict = fmt.Sprintf("DOUBTFUL DATA (%s): the results may be wrong. %s", strings.Join(slices.Compact(codes), ", "), verdict)
+	}
 	fmt.Fprintf(w, "%s: %s.\nResults are in %s; open %s\n", verdict, describe.Length(result), dir, filepath.Join(dir, runfolder.ReportName))
 }
 
@@ -130,6 +138,15 @@ func printExactness(w io.Writer, approximations []string) {
 func printWarnings(w io.Writer, warnings []string) {
 	for _, warning := range warnings {
 		fmt.Fprintf(w, "warning: %s\n", printable(warning))
+	}
+}
+
+func printDoubts(w io.Writer, doubts []engine.DataWarning) {
+	for _, doubt := range doubts {
+		fmt.Fprintf(w, "warning: %s [%s]\n", printable(doubt.Message), doubt.Code)
+	}
+	if len(doubts) > 0 {
+		fmt.Fprintf(w, "If you have considered a doubt, --accept %[1]s silences it (in a spec, accept = [%[1]q]).\n", doubts[0].Code)
 	}
 }
 

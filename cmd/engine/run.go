@@ -79,6 +79,7 @@ func compile(cmd *cobra.Command, spec *engine.Spec) (*engine.Model, error) {
 		return nil, err
 	}
 	printWarnings(cmd.ErrOrStderr(), model.Plan().Warnings)
+	printDoubts(cmd.ErrOrStderr(), model.Plan().DataWarnings)
 	return model, nil
 }
 

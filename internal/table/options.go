@@ -37,6 +37,20 @@ type Options struct {
 	Skip      *int     // lines above the table
 	NA        []string // further marks of a missing value
 
+	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
+	HeaderRows int
+	// Transpose says that the file has its variables in rows.
+	Transpose bool
+	// Levels holds orders of words, each from the lowest up and between commas. A column whose words all
+	// belong to one is read as their ranks.
+	Levels []string
+	// Accept names doubts that the user has considered: a code, or a code, a colon and a column.
+	Accept []string
+
+	// Guess lets Read go beyond the options, and say in [Table.Guessed] and [Table.Guesses] how.
+	// It has no key: a spec is read as it is written.
+	Guess bool
+
 	// N, if positive, says that the file is the covariance or correlation
 	// matrix of N rows.
 	N int

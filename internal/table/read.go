@@ -34,7 +34,9 @@ func FromMatrix(ctx context.Context, m mat.Matrix, names []string, opt Options) 
 func newTable(opt Options) *Table {
 	opt.Columns, opt.Exclude = slices.Clone(opt.Columns), slices.Clone(opt.Exclude)
 	opt.Where = maps.Clone(opt.Where)
-	return &Table{opt: opt, heldCells: heldCells}
+	guessed := opt
+	guessed.Guess = false
+	return &Table{opt: opt, Guessed: guessed, heldCells: heldCells}
 }
 
 func (t *Table) readFile(ctx context.Context, src Source) error {

@@ -20,12 +20,26 @@ import (
 // Column describes the kept cells of a column, before the transform. Of a
 // covariance matrix only Name and SD are known, and Levels is MaxLevels+1.
 type Column struct {
-	Name               string
-	Missing            int
-	Levels             int // distinct values, counted up to MaxLevels+1
-	Integer            bool
+	Name    string
+	Missing int
+	Levels  int // distinct values, counted up to MaxLevels+1
+	Integer bool
+	// Tied is a lower bound for the number of cells that hold the commonest value, Mode. It is close if they are many.
+	Tied               int
+	Mode               float64
 	Min, Max, Mean, SD float64
 }
+
+// Doubt is a sign that the data will give a wrong network.
+type Doubt struct {
+	Code    string
+	Columns []string
+	// Message names the columns, says what they do to the network, and gives the cure.
+	Message string
+}
+
+// Guess tells the user of one thing that was guessed.
+type Guess struct{ Topic, Text string }
 
 // Table is the numeric part of a data file. Its methods are safe for concurrent
 // use; its fields, and the matrices that it returns, are read-only.
@@ -34,7 +48,11 @@ type Table struct {
 	Rows    int
 	Missing int      // cells
 	Notices []string // what was left out or assumed
-	SHA256  string   // of the file's bytes, or of the numbers for FromMatrix
+	Doubts  []Doubt
+	// Guessed are options that read the file in the same way without [Options.Guess], and Guesses say what they add.
+	Guessed Options
+	Guesses []Guess
+	SHA256  string // of the file's bytes, or of the numbers for FromMatrix
 
 	opt       Options
 	heldCells int

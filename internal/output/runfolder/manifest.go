@@ -35,6 +35,7 @@ type manifest struct {
 	Approximations []string             `json:"approximations"`
 	Converged      *bool                `json:"converged,omitempty"`
 	Warnings       []string             `json:"warnings"`
+	DataWarnings   []engine.DataWarning `json:"data_warnings"`
 	Version        string               `json:"version"`
 	Kernel         string               `json:"kernel"`
 	Spec           json.RawMessage      `json:"spec"`
@@ -69,7 +70,8 @@ func newManifest(model *engine.Model) (m manifest, err error) {
 	m = manifest{
 		Format: format, Status: running, Version: version.String(), Kernel: kernel.Path(),
 		Exact: len(plan.Approximations) == 0, Approximations: append([]string{}, plan.Approximations...),
-		Warnings: append([]string{}, plan.Warnings...), Data: map[string]dataEntry{}, Moves: []moveEntry{},
+		DataWarnings: append([]engine.DataWarning{}, plan.DataWarnings...),
+		Warnings:     append([]string{}, plan.Warnings...), Data: map[string]dataEntry{}, Moves: []moveEntry{},
 	}
 	for _, data := range plan.Data {
 		m.Data[data.Name()] = dataEntry{data.SHA256(), data.Rows(), len(data.Columns()), data.Missing()}
@@ -96,6 +98,7 @@ func (m *manifest) record(result *engine.Result, notices []string) {
 	if !result.Partial {
 		m.Status, m.Error = complete, ""
 	}
+	m.DataWarnings = append([]engine.DataWarning{}, result.DataWarnings...)
 	m.Converged, m.Draws = &result.Converged, result.Draws
 	m.Warnings = append(append([]string{}, notices...), result.Warnings...)
 	for i, move := range result.Moves[:min(len(result.Moves), len(m.Moves))] {

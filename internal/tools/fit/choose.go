@@ -9,20 +9,15 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
+	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/output/describe"
 	"github.com/wishbone/wishbone/internal/table"
 )
 
-const (
-	// ordinalLevels is the most distinct values that a column may have and count as ordinal.
-	ordinalLevels = 10
-	// priorDegree is the number of neighbours that the default edge prior expects of a variable.
-	priorDegree = 5
-	maxGroups   = 20
-)
+// priorDegree is the number of neighbours that the default edge prior expects of a variable.
+const priorDegree = 5
 
 // Options are the user's choices. What is left out is chosen from the data.
 type Options struct {
@@ -44,13 +39,13 @@ type Choice struct {
 	Reasons []Reason
 	// Notices are those of reading the table that running the spec will not repeat.
 	Notices []string
-	groups  []group
+	// Doubts are those about the whole table.
+	Doubts []engine.DataWarning
+	groups []group
 }
 
 // Reason explains one choice.
 type Reason struct{ Topic, Text string }
-
-type group struct{ level, suffix string }
 
 // Choose reads the table and completes the options.
 func Choose(ctx context.Context, source table.Source, options Options) (*Choice, error) {
@@ -66,9 +61,17 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 		reading.Exclude = append(slices.Clone(reading.Exclude), c.Group)
 		reading.Columns = slices.DeleteFunc(slices.Clone(reading.Columns), func(name string) bool { return name == c.Group })
 	}
+	reading.Guess = true
 	t, err := table.Read(ctx, source, reading)
 	if err != nil {
 		return nil, err
+	}
+	c.Table = t.Guessed
+	for _, doubt := range t.Doubts {
+		c.Doubts = append(c.Doubts, engine.DataWarning(doubt))
+	}
+	for _, guess := range t.Guesses {
+		c.say(guess.Topic, "%s", guess.Text)
 	}
 	if err := c.describeData(ctx, t); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
@@ -78,7 +81,7 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	if c.Group != "" {
 		// Every group must have the same columns, whatever its own rows look like.
 		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, t.Notices
-		err = c.chooseGroups(ctx, t)
+		err = c.chooseGroups(ctx, source, t)
 	}
 	return c, err
 }
@@ -125,30 +128,6 @@ func (c *Choice) describeData(ctx context.Context, t *table.Table) error {
 	return nil
 }
 
-// isOrdinal asks for repeats, so that a short column of measurements is not taken for ratings.
-func isOrdinal(c table.Column, rows int) bool {
-	return c.Levels >= 2 && c.Levels <= ordinalLevels && rows-c.Missing >= 3*c.Levels
-}
-
-func (c *Choice) chooseLayer(t *table.Table) {
-	var ordinal []string
-	for _, column := range t.Columns {
-		if isOrdinal(column, t.Rows) {
-			ordinal = append(ordinal, strconv.Quote(column.Name))
-		}
-	}
-	switch {
-	case c.Layer != "":
-		c.say("layer", "%s, as asked", c.Layer)
-	case ordinal != nil:
-		c.Layer = "copula"
-		c.say("layer", "copula, because of %s with at most %d values, such as %s", describe.Count(len(ordinal), "column"), ordinalLevels, ordinal[0])
-	default:
-		c.Layer = "gaussian"
-		c.say("layer", "gaussian, because no column is ordinal or binary")
-	}
-}
-
 func (c *Choice) chooseEdgePrior() {
 	if c.EdgePrior == "learn" {
 		c.say("edge prior", "learned, from a uniform prior")
@@ -161,47 +140,4 @@ func (c *Choice) chooseEdgePrior() {
 	}
 	c.EdgePrior = strconv.FormatFloat(prior, 'g', digits, 64)
 	c.say("edge prior", "%s, which expects each variable to have %s neighbours", c.EdgePrior, describe.Number(prior*float64(c.Variables-1), 2))
-}
-
-func (c *Choice) chooseGroups(ctx context.Context, t *table.Table) error {
-	codes, levels, err := t.Factor(ctx, c.Group)
-	if err != nil {
-		return err
-	}
-	if len(levels) < 2 || len(levels) > maxGroups {
-		return fmt.Errorf("--group needs a column with 2 to %d values, and %q has %d", maxGroups, c.Group, len(levels))
-	}
-	sizes := make([]int, len(levels)+1)
-	for _, code := range codes {
-		sizes[code]++
-	}
-	if sizes[0] > 0 {
-		c.Notices = append(c.Notices, fmt.Sprintf("left out for want of a value in %q: %s", c.Group, describe.Count(sizes[0], "row")))
-	}
-	c.groups = nil
-	var described []string
-	for i, level := range levels {
-		if sizes[i+1] < 2 {
-			return fmt.Errorf("only one row has %q in the column %q, and a group needs two or more; correct or delete that row", level, c.Group)
-		}
-		c.groups = append(c.groups, group{level, c.suffix(level)})
-		described = append(described, fmt.Sprintf("%s (%d)", level, sizes[i+1]))
-	}
-	graphs := "each with its own graph"
-	if c.SharedGraph {
-		graphs = "on one graph"
-	}
-	c.say("groups", "%s, %s", strings.Join(described, ", "), graphs)
-	return nil
-}
-
-// suffix turns a group's value into the end of a node's name. Names become file names, so letter case does not set two apart.
-func (c *Choice) suffix(level string) string {
-	words := strings.FieldsFunc(level, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	name := []rune(strings.Join(words, "_"))
-	suffix := "_" + string(name[:min(len(name), 20)])
-	for suffix == "_" || slices.ContainsFunc(c.groups, func(g group) bool { return strings.EqualFold(g.suffix, suffix) }) {
-		suffix += strconv.Itoa(len(c.groups) + 1)
-	}
-	return suffix
 }

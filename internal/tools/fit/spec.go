@@ -120,7 +120,13 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	if t.Skip != nil {
 		s.key("skip", strconv.Itoa(*t.Skip), "")
 	}
+	s.number("header_rows", t.HeaderRows, "the first holds the names")
+	if t.Transpose {
+		s.key("transpose", "true", "the file has its variables in rows")
+	}
 	s.list("na", t.NA)
+	s.list("levels", t.Levels)
+	s.list("accept", t.Accept)
 }
 
 // specText writes TOML with comments, which no encoder does.
