@@ -84,7 +84,7 @@ data.y = { file = "y.csv" }`
 // Given the graph, tr(KD*) is χ², also after transfers have redrawn two columns at once.
 func TestTransfersKeepTheTraceLaw(t *testing.T) {
 	modeltest.Long(t)
-	for p, draws := range map[int]int{6: 6000, 210: 1100} {
+	for p, draws := range map[int]int{6: 6000, 210: 1700} {
 		spec := strings.Replace(dataSpec(1, rowsFile, "edge_prior = 0.02"), "warmup = 500", "warmup = 20", 1)
 		var scores, squares []float64
 		modeltest.Steps(t, modeltest.Compile(t, spec+withRatio("shadow"), "x.csv", table(150, p, clusters(6, 0.6))), draws, func(chain *engine.Chain) {
