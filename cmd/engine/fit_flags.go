@@ -80,8 +80,11 @@ func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table
 
 const optionKeys = `(header_rows|transpose|levels|accept|columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
 
+const quotedText = `"(?:[^"\\]|\\.)*"`
+
 var (
-	optionWithValue = regexp.MustCompile(`\b` + optionKeys + ` = (?:\[("[^"]*")\]|("[^"]*"|\w+))`)
+	optionWithValue = regexp.MustCompile(`\b` + optionKeys + ` = (\[` + quotedText + `(?:, ` + quotedText + `)*\]|` + quotedText + `|\w+)`)
+	optionValue     = regexp.MustCompile(quotedText + `|\w+`)
 	optionList      = regexp.MustCompile(`\b(set|with) ` + optionKeys + `\b((,| or) ` + optionKeys + `\b)*`)
 	optionKey       = regexp.MustCompile(` ` + optionKeys + `\b`)
 )
@@ -91,6 +94,10 @@ func asFlags(err error) error {
 	if _, ok := errors.AsType[*engine.SpecError](err); !ok {
 		return err
 	}
-	text := optionWithValue.ReplaceAllString(err.Error(), "--$1=$2$3")
+	text := optionWithValue.ReplaceAllStringFunc(err.Error(), func(setting string) string {
+		key, values, _ := strings.Cut(setting, " = ")
+		flag := "--" + strings.ReplaceAll(key, "_", "-") + "="
+		return flag + strings.Join(optionValue.FindAllString(values, -1), " "+flag)
+	})
 	return badInputf("%s", optionList.ReplaceAllStringFunc(text, func(list string) string { return optionKey.ReplaceAllString(list, " --$1") }))
 }

@@ -21,27 +21,35 @@ func (t *Table) find(name string) (int, error) {
 
 // candidates returns the columns that the options ask for.
 func (t *Table) candidates() ([]int, error) {
-	var columns []int
 	taken := make([]bool, len(t.header))
-	for _, name := range t.opt.Columns {
-		j, err := t.find(name)
-		if err != nil {
-			return nil, &OptionError{Key: "columns", Err: err}
-		}
-		if taken[j] {
-			return nil, optionErrorf("columns", "columns names %q twice", name)
-		}
-		taken[j], columns = true, append(columns, j)
-	}
-	for _, name := range t.opt.Exclude {
-		j, err := t.find(name)
+	for _, entry := range t.opt.Exclude {
+		matches, _, err := t.expand(entry)
 		if err != nil {
 			return nil, &OptionError{Key: "exclude", Err: err}
 		}
-		taken[j] = true
+		for _, j := range matches {
+			taken[j] = true
+		}
 	}
 	for _, c := range t.where {
 		taken[c.column] = true
+	}
+	var columns []int
+	named, chosen := map[int]bool{}, map[int]bool{}
+	for _, entry := range t.opt.Columns {
+		matches, pattern, err := t.expand(entry)
+		if err != nil {
+			return nil, &OptionError{Key: "columns", Err: err}
+		}
+		for _, j := range matches {
+			if !pattern && named[j] {
+				return nil, optionErrorf("columns", "columns names %q twice", entry)
+			}
+			named[j] = named[j] || !pattern
+			if !chosen[j] && (!pattern || !taken[j]) {
+				chosen[j], columns = true, append(columns, j)
+			}
+		}
 	}
 	for j := range t.header {
 		if len(t.opt.Columns) == 0 && !taken[j] {
@@ -92,8 +100,9 @@ func namesIdentifier(name string) bool {
 func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 	named := len(t.opt.Columns) > 0
 	var kept []int
-	var words, identifiers, empty, unnamed []string
-	var stray *profile
+	var words, identifiers, empty, unnamed, guessed []string
+	var advice wordAdvice
+	stray := -1
 	for k := range s.profiles {
 		p := &s.profiles[k]
 		name := t.header[p.column]
@@ -109,14 +118,17 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 				empty = append(empty, quoted)
 			}
 		case p.isText() && named:
-			return nil, optionErrorf("columns", "column %s holds text, such as %s in row %d; code it as numbers or leave it out", quoted, show(p.stray.text), p.stray.index)
+			return nil, t.textError(s, k)
 		case !named && (name == rowNames || p.isIdentifier()):
 			identifiers = append(identifiers, quoted)
+		case t.looksLikeIdentifier(s, k):
+			guessed = append(guessed, name)
 		case p.isText():
+			advice.add(t, s, k)
 			words = append(words, fmt.Sprintf("%s (such as %s)", quoted, show(p.stray.text)))
 		case p.words+p.unusable > 0:
-			if stray == nil || p.stray.index < stray.stray.index {
-				stray = p
+			if stray < 0 || p.stray.index < s.profiles[stray].stray.index {
+				stray = k
 			}
 		default:
 			kept = append(kept, k)
@@ -125,13 +137,18 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 			}
 		}
 	}
-	if stray != nil {
-		return nil, stray.stray.error(t.header[stray.column])
+	if stray >= 0 {
+		return nil, t.strayError(s, stray)
+	}
+	if len(kept) == 0 && advice.texts != nil {
+		return nil, fmt.Errorf("there are no numeric columns; %s", strings.Join(advice.lines(), "; "))
 	}
 	if len(kept) == 0 {
-		return nil, fmt.Errorf("there are no numeric columns, only %s; if the file was misread, set delimiter, decimal or skip", suggest.List(slices.Concat(words, identifiers, empty)))
+		return nil, fmt.Errorf("there are no numeric columns, only %s; if the file was misread, set delimiter, decimal or skip", suggest.List(slices.Concat(words, identifiers, guessed, empty)))
 	}
+	t.excludeIdentifiers(guessed)
 	t.noticeList("left out as text", words)
+	t.Notices = append(t.Notices, advice.notices()...)
 	t.noticeList("left out as row names or identifiers", identifiers)
 	t.noticeList("left out as empty", empty)
 	t.noticeList("unnamed, and so called by position", unnamed)

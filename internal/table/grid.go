@@ -25,9 +25,11 @@ type row struct {
 	cells    [][]byte
 	notation *notation
 	numbers  []float64 // in place of cells, in a matrix
+	codings  []*coding
 }
 
-func (r *row) value(j int) (float64, kind) {
+// uncoded returns a cell as it is without an order of words.
+func (r *row) uncoded(j int) (float64, kind) {
 	if r.numbers == nil {
 		return r.notation.parse(r.cells[j])
 	}

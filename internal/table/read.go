@@ -12,7 +12,7 @@ import (
 )
 
 // Read detects the format of a data file, checks every cell and chooses the
-// columns. It makes one pass, and a second if there are rows to drop.
+// columns. It makes one pass, and another each for words to put in order and rows to drop.
 func Read(ctx context.Context, src Source, opt Options) (*Table, error) {
 	t := newTable(opt)
 	if err := t.readFile(ctx, src); err != nil {
@@ -146,24 +146,34 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return err
 	}
 	columns, err := t.candidates()
+	if err == nil && t.orders == nil {
+		t.orders, err = parseOrders(t.opt.Levels)
+	}
 	if err != nil {
 		return err
 	}
 	s := t.newScan(columns)
 	if findIdentifiers && len(t.opt.Columns) == 0 {
 		t.watchIdentifiers(s.profiles)
+		if t.opt.Guess {
+			t.sequences = t.newSequences(s)
+		}
 	}
+	t.vocabularies = make([]vocabulary, len(columns))
 	total := 0
 	seen := make([]misses, len(t.where))
 	st, err := t.grid.walk(ctx, func(r *row) error {
 		total++
-		if t.matches(r) {
+		kept := t.matches(r)
+		if kept {
 			s.add(r)
+			t.followSequences(s, r)
 		} else if s.rows == 0 {
 			for i := range seen {
 				seen[i].add(&t.where[i], r)
 			}
 		}
+		t.gatherWords(s, r, kept)
 		return nil
 	})
 	switch {
@@ -173,6 +183,8 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return errors.New("there is a header but no rows of data")
 	case s.rows == 0:
 		return t.noMatch(seen)
+	case t.codeWords(s):
+		return t.load(ctx, findIdentifiers)
 	}
 	t.setStamp(st)
 	kept, err := t.chooseNumeric(s)

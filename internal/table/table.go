@@ -65,6 +65,11 @@ type Table struct {
 	complete  []int      // a row with a gap in any of these columns is dropped
 	raw       *mat.Dense // nil for a big table
 
+	orders       []*order
+	codings      []*coding    // by position in the file; nil if no column has one
+	vocabularies []vocabulary // these two go by position in the first scan
+	sequences    []sequence
+
 	valuesMu sync.Mutex
 	values   *mat.Dense
 	curves   []interp.PiecewiseLinear

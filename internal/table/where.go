@@ -20,6 +20,7 @@ type condition struct {
 }
 
 func (t *Table) parseWhere() error {
+	t.where = nil
 	for _, name := range slices.Sorted(maps.Keys(t.opt.Where)) {
 		j, err := t.find(name)
 		if err != nil {
@@ -34,7 +35,7 @@ func (t *Table) parseWhere() error {
 
 func (c *condition) holds(r *row) bool {
 	if c.numeric {
-		if x, k := r.value(c.column); k == number && x == c.value {
+		if x, k := r.uncoded(c.column); k == number && x == c.value {
 			return true
 		}
 	}
