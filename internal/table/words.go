@@ -170,7 +170,20 @@ func (t *Table) codeWords(s *scan) bool {
 	if len(users) == 0 {
 		return false
 	}
+	if t.opt.Header == nil && namesAreAnswers(t.header, codings) {
+		t.Notices = append(t.Notices, "the first row is taken for names but looks like answers; set header = false if it is data")
+	}
 	t.codings, t.grid = codings, codedGrid{t.grid, codings}
+	return true
+}
+
+// namesAreAnswers reports whether the first row would fit every coded column. Repeats of a name end in .2, .3, ...
+func namesAreAnswers(header []string, codings []*coding) bool {
+	for j, c := range codings {
+		if name, _, _ := strings.Cut(header[j], "."); c != nil && !c.has(fold(name)) {
+			return false
+		}
+	}
 	return true
 }
 

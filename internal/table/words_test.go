@@ -180,3 +180,10 @@ func TestRangesAndWildcards(t *testing.T) {
 		}
 	}
 }
+
+func TestAnswersAsNamesGetANotice(t *testing.T) {
+	tab := guess(t, "Yes,Yes\nNo,Yes\nYes,No\n", Options{})
+	if !strings.Contains(strings.Join(tab.Notices, ""), "header = false") {
+		t.Errorf("the notices are %q", tab.Notices)
+	}
+}
