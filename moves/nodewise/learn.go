@@ -16,6 +16,9 @@ const (
 	leastBatch = 2
 	// cellCost is about the time of a layer's update for each cell, in the units of visitCost.
 	cellCost = 0.01
+	// leastJitter is the learning.jitter of a sweep from which a layer's latents matter. A copula on ratings has about 0.4,
+	// and a few gaps or the weights of a t layer stay below it.
+	leastJitter = 0.12
 	// leastTrust is findings.trust where visits are many: what they cannot remove then passes for more
 	// need. Under a layer they are few, and only a short warm-up misleads.
 	leastTrust = 0.5
@@ -29,16 +32,17 @@ type learning struct {
 	batch, sum, squares, probability []float32
 	// need and weight make a weighted mean, over the stages, of each node's findings.need.
 	need, weight []float64
-	// trace is that of the posterior scales in the last sweep, and changes counts the sweeps in which it was new.
-	trace   float64
-	changes int
+	// correlations are those of each node with the next in the last sweep, for each block. jitter
+	// sums their mean squared changes, in units of their sampling variance.
+	correlations []float64
+	jitter       float64
 }
 
-func newLearning(p int) *learning {
+func newLearning(p, blocks int) *learning {
 	pairs := func() []float32 { return make([]float32, p*(p-1)/2) }
 	return &learning{
 		batch: pairs(), sum: pairs(), squares: pairs(), probability: pairs(),
-		need: make([]float64, p), weight: make([]float64, p),
+		need: make([]float64, p), weight: make([]float64, p), correlations: make([]float64, blocks*p),
 	}
 }
 
@@ -51,7 +55,7 @@ func (s *sampler) learn(iteration, length int) {
 	// Any remainder goes to the settling, so that the last stage ends with the warm-up.
 	done := iteration + 1 - (length - (stages-1)*batchesPerStage*batch)
 	if done == 1 {
-		s.learning = newLearning(s.p)
+		s.learning = newLearning(s.p, len(s.blocks))
 	}
 	l := s.learning
 	if l == nil {
@@ -86,15 +90,14 @@ func (l *learning) add(s *sampler) {
 		}
 		pair += j
 	}
-	// A scale that is a node changes the diagonal, but only a layer changes the rest.
-	trace := 0.0
-	for _, b := range s.blocks {
-		for _, x := range b.scale[1:s.p] {
-			trace += x
+	for k, b := range s.blocks {
+		for j := range s.p - 1 {
+			now, last := b.scale[j*s.p+j+1]/math.Sqrt(b.scale[j*s.p+j]*b.scale[(j+1)*(s.p+1)]), &l.correlations[k*s.p+j]
+			if *last != 0 {
+				l.jitter += (now - *last) * (now - *last) * b.df / float64(len(s.blocks)*(s.p-1))
+			}
+			*last = now
 		}
-	}
-	if trace != l.trace {
-		l.trace, l.changes = trace, l.changes+1
 	}
 }
 
@@ -157,7 +160,7 @@ func (s *sampler) findings(sweeps int) *findings {
 	f.likeness = func(i, j int) float64 {
 		return scale[i*s.p+j] * scale[i*s.p+j] / (scale[i*s.p+i] * scale[j*s.p+j])
 	}
-	if 2*l.changes > sweeps {
+	if l.jitter > leastJitter*float64(sweeps) {
 		for _, b := range s.blocks {
 			f.layerCost += cellCost * (b.df - b.priorDF) * float64(s.p)
 		}
@@ -173,8 +176,8 @@ func (l *learning) save(w *wire.Writer) {
 	}
 	w.Floats(l.need)
 	w.Floats(l.weight)
-	w.Float(l.trace)
-	w.Int(l.changes)
+	w.Floats(l.correlations)
+	w.Float(l.jitter)
 }
 
 func (l *learning) load(r *wire.Reader) {
@@ -183,5 +186,6 @@ func (l *learning) load(r *wire.Reader) {
 	}
 	r.Floats(l.need)
 	r.Floats(l.weight)
-	l.trace, l.changes = r.Float(), r.Int()
+	r.Floats(l.correlations)
+	l.jitter = r.Float()
 }

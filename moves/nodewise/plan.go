@@ -44,7 +44,7 @@ type findings struct {
 	trust float64
 	// share is the part of the time allowed for extra visits that the plan may use.
 	share float64
-	// layerCost is the time that the layers take in an iteration, or 0 if their statistics never change.
+	// layerCost is the time that the layers take in an iteration, or 0 if their statistics hardly change.
 	layerCost float64
 }
 

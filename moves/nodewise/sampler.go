@@ -237,7 +237,7 @@ func (s *sampler) load(r *wire.Reader) {
 	s.counts.extraVisits = r.Int()
 	s.schedule = loadSchedule(r, s.p)
 	if r.Bool() {
-		s.learning = newLearning(s.p)
+		s.learning = newLearning(s.p, len(s.blocks))
 		s.learning.load(r)
 	}
 }
