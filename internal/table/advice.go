@@ -30,7 +30,9 @@ func (t *Table) adviseWords(s *scan, k int) string {
 	if !o.numbered && p.numbers > p.words {
 		return `to give the order of both the words and the numbers, set levels = ["lowest,2,3,highest"]`
 	}
-	if i := slices.IndexFunc(outside, func(text string) bool { return !meansNoAnswer(text) }); i >= 0 {
+	if i := slices.IndexFunc(outside, func(text string) bool { return !meansNoAnswer(text) }); i >= 0 && o.numbered {
+		return fmt.Sprintf("%s is not among the labelled numbers; correct it, or add it with its number to levels = [%q]", show([]byte(outside[i])), o)
+	} else if i >= 0 {
 		return fmt.Sprintf("%s is not in the order %s; correct it, or set levels = [%q] with it in its place",
 			show([]byte(outside[i])), strings.Join(o.labels, " < "), o)
 	}
@@ -115,13 +117,10 @@ func (t *Table) strayError(s *scan, k int) error {
 	if infinite(at.text) || numeric(at.text) || p.words == 0 {
 		return at.error(name)
 	}
-	units := at.index == 1 && at.line > 1 && slices.ContainsFunc(s.profiles, func(q profile) bool {
-		return q.words == 1 && q.numbers > 0 && q.stray.index == 1 && !meansNoAnswer(string(q.stray.text))
-	})
 	cure := t.adviseWords(s, k)
 	switch {
 	case cure != "":
-	case units:
+	case at.index == 1 && at.line > 1 && s.startsWithUnits():
 		cure = fmt.Sprintf("correct it; if this line holds units or labels, set header_rows = %d, and if it holds the names, set skip = %d", max(t.opt.HeaderRows, 1)+1, at.line-1)
 	case meansNoAnswer(string(at.text)):
 		cure = fmt.Sprintf("correct it, set na = [%s] if it marks a missing value, or leave the column out", show(at.text))
@@ -132,4 +131,23 @@ func (t *Table) strayError(s *scan, k int) error {
 		}
 	}
 	return fmt.Errorf("row %d (line %d), column %q: %s is not a number; %s", at.index, at.line, name, show(at.text), cure)
+}
+
+// startsWithUnits reports whether the first row has the only word of a numeric column, and either that is
+// no mark for a missing value or there are several and no numbers beside them.
+func (s *scan) startsWithUnits() bool {
+	marks, others := 0, 0
+	for k := range s.profiles {
+		switch p := &s.profiles[k]; {
+		case p.numbers == 0:
+		case p.words == 0 || p.stray.index != 1:
+			others++
+		case p.words > 1:
+		case meansNoAnswer(string(p.stray.text)):
+			marks++
+		default:
+			return true
+		}
+	}
+	return marks > 1 && others == 0
 }

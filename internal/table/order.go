@@ -78,7 +78,7 @@ func (o *order) has(key string) bool {
 func fold(text string) string {
 	var b strings.Builder
 	afterLetter := false
-	for _, r := range norm.NFC.String(strings.TrimSpace(text)) {
+	for _, r := range norm.NFKC.String(strings.TrimSpace(text)) {
 		switch {
 		case unicode.IsSpace(r), strings.ContainsRune("_'’", r):
 		case afterLetter && strings.ContainsRune(",./", r):

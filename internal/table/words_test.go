@@ -187,3 +187,12 @@ func TestAnswersAsNamesGetANotice(t *testing.T) {
 		t.Errorf("the notices are %q", tab.Notices)
 	}
 }
+
+func TestUnitsAreNotOfferedToNA(t *testing.T) {
+	for _, units := range []string{"-,-", "-,kg"} {
+		_, err := Read(t.Context(), source("a,b\n"+units+"\n1,2\n3,5\n4,1\n"), Options{})
+		if got := fmt.Sprint(err); !strings.Contains(got, "header_rows = 2") || strings.Contains(got, "na = ") {
+			t.Errorf("%s: got %s", units, got)
+		}
+	}
+}
