@@ -99,5 +99,6 @@ func asFlags(err error) error {
 		flag := "--" + strings.ReplaceAll(key, "_", "-") + "="
 		return flag + strings.Join(optionValue.FindAllString(values, -1), " "+flag)
 	})
-	return badInputf("%s", optionList.ReplaceAllStringFunc(text, func(list string) string { return optionKey.ReplaceAllString(list, " --$1") }))
+	text = optionList.ReplaceAllStringFunc(text, func(list string) string { return optionKey.ReplaceAllString(list, " --$1") })
+	return badInputf("%s", strings.ReplaceAll(text, "--header_rows", "--header-rows"))
 }

@@ -28,7 +28,7 @@ func (f *file) sampleWorkbook(ctx context.Context, in io.Reader) error {
 }
 
 func (r *record) clone() record {
-	c := record{line: r.line, quoted: r.quoted, cells: make([][]byte, len(r.cells))}
+	c := record{line: r.line, quoted: r.quoted, quotes: r.quotes, breaks: r.breaks, cells: make([][]byte, len(r.cells))}
 	all := bytes.Join(r.cells, nil)
 	for j, cell := range r.cells {
 		c.cells[j], all = all[:len(cell)], all[len(cell):]

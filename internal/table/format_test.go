@@ -131,7 +131,7 @@ func TestErrors(t *testing.T) {
 		"huge":              {content: "a,b\n1,2\n3,1e200\n", want: "too large"},
 		"tiny":              {content: "a,b\n1,1e-200\n3,2e-200\n", want: "rescale"},
 		"mixed marks":       {content: "a;b\n1.5;2,5\n3.5;4\n", want: "decimal mark"},
-		"units":             {content: "a,b\ncm,kg\n1,2\n3,4\n", want: "skip = 1"},
+		"units":             {content: "a,b\ncm,kg\n1,2\n3,4\n", want: "header_rows = 2", key: "header_rows"},
 		"short row":         {content: "a,b,c\n1,2,3\n4,5\n6,7,8\n", want: "row 2 (line 3) has 2 cells"},
 		"short first row":   {content: "a,b,c\n4,5\n1,2,3\n6,7,8\n", want: "row 1 (line 2) has 2 cells"},
 		"long first row":    {content: "a,b\n4,5,6\n1,2\n6,7\n", want: "row 1 (line 2) has 3 cells"},

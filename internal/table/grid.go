@@ -66,11 +66,11 @@ type fileGrid struct {
 }
 
 func (g fileGrid) walk(ctx context.Context, fn func(*row) error) (stamp, error) {
-	width, header := len(g.layout.names), g.layout.header
+	width, header := len(g.layout.names), g.layout.headerRows
 	r := row{notation: &g.file.notation}
 	return g.file.each(ctx, g.layout.from, func(rec *record) error {
-		if header {
-			header = false
+		if header > 0 {
+			header--
 			return nil
 		}
 		r.index++

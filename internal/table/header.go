@@ -11,6 +11,9 @@ func (s *survey) isHeader(first record, body []record) (bool, error) {
 	if s.opt.Header != nil {
 		return *s.opt.Header, nil
 	}
+	if s.opt.HeaderRows > 0 {
+		return true, nil
+	}
 	numbers, words := s.tally(first)
 	counting := len(numbers) >= 2 && ascending(numbers) && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1)
 	switch {
@@ -20,7 +23,7 @@ func (s *survey) isHeader(first record, body []record) (bool, error) {
 		return first.quoted || !hasNumber(first), nil
 	case len(numbers) == 0:
 		return false, nil
-	case words == 0 && s.isIndexed(first, body):
+	case words == 0 && (s.isIndexed(first, body) || s.marksNames(first, body)):
 		return true, nil
 	case words == 0 && !(ascending(numbers) && (len(numbers) > 2 || counting && numbers[0] == 0) && s.standsOut(first, body)):
 		return false, nil

@@ -5,14 +5,15 @@ const MaxLevels = 32
 
 // The limits that docs/data.md states.
 const (
-	maxVariables     = 10_000
-	maxFileColumns   = 100_000
-	maxLines         = 50_000_000
-	maxRowBytes      = 16 << 20
-	maxUnpackedBytes = 16 << 30
-	maxWorkbookBytes = 256 << 20
-	maxCells         = 250_000_000 // that Values holds in memory
-	maxFactorLevels  = 1_000_000
+	maxVariables       = 10_000
+	maxFileColumns     = 100_000
+	maxLines           = 50_000_000
+	maxRowBytes        = 16 << 20
+	maxUnpackedBytes   = 16 << 30
+	maxWorkbookBytes   = 256 << 20
+	maxCells           = 250_000_000 // that Values holds in memory
+	maxTransposedBytes = 1 << 30     // of text, and 4 for each cell
+	maxFactorLevels    = 1_000_000
 )
 
 const (

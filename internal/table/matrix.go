@@ -18,12 +18,22 @@ func ReadMatrix(ctx context.Context, src Source, opt Options) (m *mat.Dense, nam
 	if err := opt.check(); err != nil {
 		return nil, nil, opt.named(err)
 	}
-	b, err := readBlock(ctx, src, &opt)
+	f, err := openFile(ctx, src, &opt, true)
+	if err != nil {
+		return nil, nil, opt.named(err)
+	}
+	b, err := f.readBlock(ctx)
 	if err == nil {
 		m, err = b.dense(func(_, _ int) bool { return true })
 	}
 	if err != nil {
 		return nil, nil, opt.named(err)
+	}
+	if opt.Transpose {
+		m = mat.DenseCopyOf(m.T())
+		if len(b.rows) != b.width {
+			b.names = nil // they are those of the rows
+		}
 	}
 	return m, b.names, nil
 }
@@ -44,11 +54,8 @@ type blockRow struct {
 	values []float64 // NaN for gaps; none at the end
 }
 
-func readBlock(ctx context.Context, src Source, opt *Options) (*block, error) {
-	f, err := openFile(ctx, src, opt, true)
-	if err != nil {
-		return nil, err
-	}
+func (f *file) readBlock(ctx context.Context) (*block, error) {
+	opt := f.opt
 	// A matrix need not start in the first column of a sheet.
 	margin := maxFileColumns
 	for _, rec := range f.sample {
@@ -62,6 +69,7 @@ func readBlock(ctx context.Context, src Source, opt *Options) (*block, error) {
 		return nil, errors.New("there are no rows of numbers; if the file was misread, set delimiter or decimal")
 	}
 	b := &block{}
+	var err error
 	b.stamp, err = f.each(ctx, f.sample[start].line, func(rec *record) error {
 		if len(b.rows) > maxVariables || rec.filled()-margin > maxVariables+1 {
 			return fmt.Errorf("the matrix is larger than the limit of %d rows and columns", maxVariables)
@@ -115,6 +123,9 @@ func (f *file) findMatrix() (start int, header *record) {
 	switch {
 	case start < 0:
 		return len(f.sample), nil
+	case f.opt.HeaderRows > 0:
+		start = min(max(start, f.opt.HeaderRows), len(f.sample))
+		return start, &f.sample[max(0, start-f.opt.HeaderRows)]
 	case forced && (start == 0 || countFilled(f.sample[start-1].cells) == 1 && len(f.sample[start].cells) > 1 && f.opt.Skip == nil):
 		start++
 	case f.opt.Skip != nil && start > 1:
@@ -236,5 +247,5 @@ func (b *block) symmetric() (*mat.Dense, error) {
 }
 
 func notSquare(rows, columns int) error {
-	return optionErrorf("n", "n says that this is a covariance or correlation matrix, but it has %s and %s; it must be square, diagonal included", plural(rows, "row"), plural(columns, "column"))
+	return optionErrorf("n", "n says that this is a covariance or correlation matrix, but it has %s and %s; it must be square, or one triangle", plural(rows, "row"), plural(columns, "column"))
 }

@@ -99,6 +99,12 @@ func (o *Options) check() error {
 	if o.Skip != nil && *o.Skip < 0 {
 		return optionErrorf("skip", "skip is %d; it must be 0 or more", *o.Skip)
 	}
+	if o.HeaderRows < 0 {
+		return optionErrorf("header_rows", "header_rows is %d; it must be 1 or more", o.HeaderRows)
+	}
+	if o.HeaderRows > 0 && o.Header != nil && !*o.Header {
+		return optionErrorf("header_rows", "header_rows = %d and header = false contradict each other; leave one out", o.HeaderRows)
+	}
 	if o.N < 0 || o.N == 1 {
 		return optionErrorf("n", "n is %d; a covariance matrix needs at least 2 rows of data", o.N)
 	}

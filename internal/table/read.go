@@ -44,20 +44,13 @@ func (t *Table) readFile(ctx context.Context, src Source) error {
 		return err
 	}
 	if t.opt.N > 0 {
-		b, err := readBlock(ctx, src, &t.opt)
-		if err != nil {
-			return err
-		}
-		m, err := b.symmetric()
-		if err != nil {
-			return err
-		}
-		t.Notices = b.notices
-		t.setStamp(b.stamp)
-		return t.setCovariance(m, b.names)
+		return t.readCovariance(ctx, src)
 	}
 	f, err := openFile(ctx, src, &t.opt, false)
 	if err != nil {
+		return err
+	}
+	if err := refuseTriangle(ctx, f); err != nil {
 		return err
 	}
 	l, err := f.detectLayout()
@@ -65,9 +58,7 @@ func (t *Table) readFile(ctx context.Context, src Source) error {
 		return err
 	}
 	f.sample = nil
-	t.grid, t.Notices = fileGrid{f, l}, l.notices
-	t.setHeader(l.names, len(l.names))
-	return t.load(ctx, true)
+	return t.blameLabels(ctx, f, l, t.loadLayout(ctx, f, l))
 }
 
 func (t *Table) copyMatrix(ctx context.Context, m mat.Matrix, names []string) error {
@@ -76,6 +67,9 @@ func (t *Table) copyMatrix(ctx context.Context, m mat.Matrix, names []string) er
 	}
 	if d, ok := m.(*mat.Dense); m == nil || ok && d == nil {
 		return errors.New("the matrix is nil")
+	}
+	if t.opt.Transpose {
+		m = m.T()
 	}
 	n, p := m.Dims()
 	switch {

@@ -15,6 +15,8 @@ type record struct {
 	line   int      // where it starts, from 1
 	cells  [][]byte // trimmed; valid until the next record is read
 	quoted bool     // the first cell was in quotes
+	quotes int      // cells in quotes
+	breaks int      // line ends within them
 }
 
 // filled returns the number of cells up to the last one that is not empty.
@@ -86,6 +88,7 @@ func (s *splitter) next() (*record, error) {
 		}
 		var cell []byte
 		if len(rest) > 0 && rest[0] == '"' {
+			s.rec.quotes++
 			s.rec.quoted = s.rec.quoted || len(s.rec.cells) == 0
 			if cell, rest, more, err = s.cutQuoted(rest); err != nil {
 				return nil, err
@@ -98,6 +101,7 @@ func (s *splitter) next() (*record, error) {
 		}
 		s.rec.cells = append(s.rec.cells, bytes.TrimSpace(cell))
 	}
+	s.rec.breaks = s.line - s.rec.line
 	return &s.rec, nil
 }
 

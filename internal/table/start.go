@@ -43,7 +43,7 @@ func (s *survey) passPreamble(start int) (index int, shortHeader bool) {
 
 // lastLine is the line on which a record ends: a quoted cell may hold line breaks.
 func (rec record) lastLine() int {
-	return rec.line + bytes.Count(bytes.Join(rec.cells, nil), []byte{'\n'})
+	return rec.line + max(rec.breaks, bytes.Count(bytes.Join(rec.cells, nil), []byte{'\n'}))
 }
 
 func (s *survey) isFullHeader(rec record) bool { return s.full(rec) && s.allWords(rec) }

@@ -1,0 +1,59 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"slices"
+)
+
+// countHeaderRows returns how many records, from the names on, the wanted number of rows covers.
+// A blank row among them may or may not have been counted by the user, and must not cost a row of data.
+func (s *survey) countHeaderRows(records []record, wanted int) int {
+	rows := 1
+	for i := 1; i < min(wanted, len(records)); i++ {
+		rows += max(0, records[i].line-records[i-1].lastLine()-1)
+		if rows >= wanted && s.isData(records[i]) {
+			return i
+		}
+		rows++
+	}
+	return wanted
+}
+
+// labelRows returns the records at the top of body that look like labels or units.
+func (s *survey) labelRows(body []record) []record {
+	if len(s.numeric) == 0 && len(body) > minSample {
+		return body[:1] // above answers in words, only a trial can tell
+	}
+	n := slices.IndexFunc(body, func(rec record) bool { return !s.isNames(rec) })
+	if n <= 0 {
+		return nil
+	}
+	// A word that comes again among the numbers is an answer, or a mark for none.
+	for _, j := range s.numeric {
+		if j >= len(body[0].cells) {
+			break
+		}
+		cell := body[0].cells[j]
+		again := func(rec record) bool { return j < len(rec.cells) && bytes.Equal(rec.cells[j], cell) }
+		if _, k := s.notation.parse(cell); k == word && slices.ContainsFunc(body[n:], again) {
+			return nil
+		}
+	}
+	return body[:n]
+}
+
+// blameLabels replaces the error of a reading with advice on header_rows, if that would cure it.
+func (t *Table) blameLabels(ctx context.Context, f *file, l *layout, err error) error {
+	if err == nil || len(l.labels) == 0 {
+		return err
+	}
+	cured := *l
+	cured.headerRows += len(l.labels)
+	if trial := newTable(t.opt).loadLayout(ctx, f, &cured); ctx.Err() != nil || trial != nil && (l.wordsOnly || trial.Error() == err.Error()) {
+		return err
+	}
+	first := l.labels[0]
+	return optionErrorf("header_rows", "line %d holds labels or units (%s), not data; set header_rows = %d to take the names from line %d, or skip = %d if line %d holds the names",
+		first.line, show(bytes.TrimSpace(bytes.Join(first.cells, []byte{' '}))), cured.headerRows, l.from, first.line-1, first.line)
+}
