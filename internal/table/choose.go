@@ -111,6 +111,7 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 			t.Notices = append(t.Notices, fmt.Sprintf("the last row (line %d) is labelled like a total in column %s but is read as data; delete it if it is one", s.lastLine, quoted))
 		}
 		switch {
+		case p.gaps == s.rows && p.fault != nil: // see checkFaults
 		case p.gaps == s.rows && named:
 			return nil, optionErrorf("columns", "column %s has no values", quoted)
 		case p.gaps == s.rows:
@@ -136,6 +137,9 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 				unnamed = append(unnamed, quoted)
 			}
 		}
+	}
+	if err := t.checkFaults(s, kept); err != nil {
+		return nil, err
 	}
 	if stray >= 0 {
 		return nil, t.strayError(s, stray)

@@ -13,10 +13,16 @@ import (
 func (f *file) sampleWorkbook(ctx context.Context, in io.Reader) error {
 	// Numeric cells always come with a point; the option adds numbers typed as text.
 	f.notation = notation{point: true, comma: f.opt.Decimal == ","}.withNA(f.opt.NA)
-	width := 0
+	width, size := 0, 0
 	err := f.eachInWorkbook(ctx, in, f.skip+1, func(rec *record) error {
+		if rec.clearMerged(); rec.filled() == 0 {
+			return nil
+		}
+		for _, cell := range rec.cells {
+			size += len(cell)
+		}
 		f.sample, width = append(f.sample, rec.clone()), max(width, rec.filled())
-		if n := len(f.sample); n >= sampleLines || n >= minSample && n*width >= sampleBytes/4 {
+		if n := len(f.sample); n >= sampleLines || n >= minSample && (n*width >= sampleBytes/4 || size >= maxRowBytes) {
 			return errEnough
 		}
 		return nil

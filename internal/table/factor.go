@@ -23,6 +23,9 @@ func (t *Table) Factor(ctx context.Context, name string) (codes []int, levels []
 	known := map[string]int{}
 	var values []float64 // of the levels that are numbers
 	err = t.walkKept(ctx, func(r *row) error {
+		if at := r.faultAt(j); at != nil {
+			return t.faultError(at, j)
+		}
 		x, k := r.uncoded(j)
 		if k == gap {
 			codes = append(codes, 0)

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/wishbone/wishbone/internal/base/text"
+	"github.com/wishbone/wishbone/internal/table/foreign"
 )
 
 // file is a data file whose container and dialect are known.
@@ -123,7 +124,7 @@ func (f *file) eachInWorkbook(ctx context.Context, in io.Reader, from int, fn fu
 		rec.cells, buf = rec.cells[:0], buf[:0]
 		for _, cell := range cells {
 			start := len(buf)
-			buf = append(buf, strings.TrimSpace(cell)...)
+			buf = append(buf, strings.TrimSpace(f.notation.accepted(cell))...)
 			rec.cells = append(rec.cells, buf[start:])
 		}
 		if rec.line < from || rec.filled() == 0 {
@@ -163,8 +164,8 @@ func (f *file) unpack(ctx context.Context, fn func(in io.Reader, workbook bool) 
 			return "", err
 		}
 	}
-	if format := foreignFormat(head); format != "" {
-		return "", fmt.Errorf("this is %s, which cannot be read; save the table as CSV or xlsx", format)
+	if err := foreign.Check(head, in); err != nil {
+		return "", err
 	}
 	if err := fn(in, strings.HasPrefix(head, "PK\x03\x04")); err != nil {
 		return "", err
@@ -181,28 +182,6 @@ func peek(in *bufio.Reader) (string, error) {
 		err = nil
 	}
 	return string(head), err
-}
-
-func foreignFormat(head string) string {
-	for _, f := range [...]struct{ magic, name string }{
-		{"\xd0\xcf\x11\xe0", "an old xls workbook, or one with a password"},
-		{"\xfd7zXZ", "an xz archive"},
-		{"\x28\xb5\x2f\xfd", "a zstd archive"},
-		{"BZh91AY", "a bzip2 archive"},
-		{"PAR1\x15", "a Parquet file"},
-		{"X\n\x00\x00", "an R data file"},
-		{"RDX3\n", "an R data file"},
-		{"$FL2", "an SPSS file"},
-		{"<stata_dta>", "a Stata file"},
-		{"%PDF-", "a PDF document"},
-		{"<!DOCTYPE", "a web page"},
-		{"<!doctype", "a web page"},
-	} {
-		if strings.HasPrefix(head, f.magic) {
-			return f.name
-		}
-	}
-	return ""
 }
 
 // gunzip says that its errors come from unpacking.

@@ -140,6 +140,9 @@ func (s *survey) readNames(header record, body []record) ([]string, error) {
 
 // cleanName puts a name on one line, in the composed form that people type.
 func cleanName(cell []byte) string {
+	if isFault(cell) {
+		return ""
+	}
 	return norm.NFC.String(strings.Join(strings.Fields(string(cell)), " "))
 }
 

@@ -77,6 +77,9 @@ func (f *file) readBlock(ctx context.Context) (*block, error) {
 		if countFilled(rec.cells[:min(margin, len(rec.cells))]) > 0 {
 			return fmt.Errorf("line %d has a cell to the left of the matrix", rec.line)
 		}
+		if err := rec.firstFault(); err != nil {
+			return err
+		}
 		cells := rec.cells[margin:rec.filled()]
 		r := blockRow{line: rec.line, label: cleanName(cells[0]), values: make([]float64, len(cells))}
 		for j, cell := range cells {

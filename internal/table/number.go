@@ -59,7 +59,7 @@ func (n *notation) missing(cell []byte) bool {
 			return true
 		}
 	}
-	return len(cell) == 0 || len(cell) <= 4 && equalsAny(cell, "NA", "NaN", "-NaN", ".", "#N/A", "N/A", "<NA>", "NULL")
+	return len(cell) == 0 || isFault(cell) || len(cell) <= 4 && equalsAny(cell, "NA", "NaN", "-NaN", ".", "#N/A", "N/A", "<NA>", "NULL")
 }
 
 func infinite(cell []byte) bool {

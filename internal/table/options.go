@@ -17,6 +17,7 @@ type Source func() (io.ReadCloser, error)
 
 // Workbook calls row for each row, blank ones too, of a sheet of an xlsx file.
 // An empty sheet name asks for the only sheet that holds data.
+// A cell that has no value to give, although it is not missing, comes as the text of a Fault.
 type Workbook func(ctx context.Context, file []byte, sheet string, row func(cells []string) error) error
 
 // Options says what to take from a file, and settles what detection cannot.

@@ -20,6 +20,8 @@ type profile struct {
 
 	ids []float64 // up to its capacity, if the name is that of an identifier
 
+	fault *place // the first cell that is a Fault; these count among the gaps
+
 	stray       place // the first cell that is neither a number nor a gap
 	manyWords   bool  // not all such cells are the same
 	summaryLine int   // the last line on which the cell is a word such as Total
@@ -38,7 +40,9 @@ func (p *profile) add(r *row) float64 {
 	case number:
 		p.addNumber(x)
 	case gap:
-		p.gaps++
+		if p.gaps++; p.fault == nil {
+			p.fault = r.faultAt(p.column)
+		}
 	case word, unusable:
 		cell := r.text(p.column)
 		if p.words+p.unusable == 0 {

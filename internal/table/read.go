@@ -158,6 +158,9 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 	seen := make([]misses, len(t.where))
 	st, err := t.grid.walk(ctx, func(r *row) error {
 		total++
+		if err := t.whereFault(r); err != nil {
+			return err
+		}
 		kept := t.matches(r)
 		if kept {
 			s.add(r)

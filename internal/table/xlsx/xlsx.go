@@ -1,157 +1,107 @@
-// Package xlsx reads the rows of a workbook for package table. It stands apart
-// so that a program which reads only text does not link excelize.
+// Package xlsx reads the rows of a workbook for package table. It streams the
+// XML of ECMA-376 itself, because excelize's row iterator hides damage, formats,
+// unsaved formulas and merges, and has no bound on memory. It stands apart so
+// that a program which reads only text does not link excelize, which spells dates.
 package xlsx
 
 import (
-	"archive/zip"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/table"
 )
 
+// The limits that docs/data.md states.
 const (
 	maxUnpackedBytes = 1 << 30
-	dateRows         = 1000 // formats are ignored below this row if none above is a date
+	maxStringsBytes  = 256 << 20
+	maxStylesBytes   = 64 << 20
+	maxRecordBytes   = 16 << 20 // of XML for one row or string, and of text in one row
+	maxStyles        = 1 << 20
+	maxMerges        = 1 << 20
+	maxRows          = 1 << 20
+	maxColumns       = 1 << 14
 )
-
-var datePattern = regexp.MustCompile(`(?i)\d[-/:年]\d|\d\.\d+\.\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
 
 // Read is a table.Workbook. It takes the sheet with the given name or number,
 // or else the only visible one that holds data. Numbers come with all their
-// digits, whatever their format; dates come as text.
-func Read(ctx context.Context, file []byte, sheet string, row func(cells []string) error) (err error) {
-	if err := checkArchive(file); err != nil {
+// digits, whatever their format; dates come as text; and a cell that has no
+// value to give comes as the text of a table.Fault.
+func Read(ctx context.Context, file []byte, sheet string, row func(cells []string) error) error {
+	b, err := openBook(ctx, file)
+	if err != nil {
 		return err
 	}
-	// excelize indexes by numbers that it finds in the file.
-	defer func() {
-		if p := recover(); p != nil {
-			err = damaged(fmt.Errorf("%v", p))
-		}
-	}()
-	book, err := excelize.OpenReader(bytes.NewReader(file), excelize.Options{UnzipSizeLimit: maxUnpackedBytes})
+	s, err := b.chooseSheet(ctx, sheet)
 	if err != nil {
-		return damaged(err)
-	}
-	defer func() { _ = book.Close() }() // only read
-	if sheet, err = chooseSheet(ctx, book, sheet); err != nil {
 		return err
 	}
-	return readSheet(ctx, book, sheet, row)
+	return b.readSheet(ctx, s, row)
 }
 
-func damaged(err error) error {
-	return fmt.Errorf("the workbook is damaged (%w); save it again, as xlsx or CSV", err)
+func damagedf(format string, args ...any) error {
+	return fmt.Errorf("the workbook is damaged (%w); get another copy, or repair it in a spreadsheet program and check that no rows are lost", fmt.Errorf(format, args...))
 }
 
-func checkArchive(file []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(file), int64(len(file)))
-	if err != nil {
-		return damaged(err)
-	}
-	var size uint64
-	isWorkbook := false
-	for _, f := range archive.File {
-		if size += min(f.UncompressedSize64, maxUnpackedBytes+1); size > maxUnpackedBytes {
-			return fmt.Errorf("the workbook unpacks to more than the limit of %d MB; save the sheet as CSV", maxUnpackedBytes>>20)
-		}
-		isWorkbook = isWorkbook || f.Name == "[Content_Types].xml"
-	}
-	if !isWorkbook {
-		return errors.New("this is a zip archive or an ods file, not an xlsx workbook; unpack it, or save the table as CSV or xlsx")
-	}
-	return nil
+func tooLarge(what string, limit int, unit string) error {
+	return fmt.Errorf("%s is over the limit of %d %s; save the sheet as CSV", what, limit, unit)
 }
 
-func chooseSheet(ctx context.Context, book *excelize.File, name string) (string, error) {
-	sheets := book.GetSheetList()
-	if name != "" {
-		if slices.Contains(sheets, name) {
-			return name, nil
-		}
-		if k, err := strconv.Atoi(name); err == nil && k >= 1 && k <= len(sheets) {
-			return sheets[k-1], nil
-		}
-		return "", &table.OptionError{Key: "sheet", Err: fmt.Errorf("there is no sheet %q; %s", name, suggest.Hint(name, sheets))}
+func (b *book) chooseSheet(ctx context.Context, name string) (sheet, error) {
+	if name == "" {
+		return b.onlySheet(ctx)
 	}
-	if len(sheets) == 1 {
-		return sheets[0], nil
+	names := sheetNames(b.sheets)
+	if k := slices.Index(names, name); k >= 0 {
+		return b.sheets[k], nil
 	}
-	var filled []string
+	if k, err := strconv.Atoi(name); err == nil && k >= 1 && k <= len(names) {
+		return b.sheets[k-1], nil
+	}
+	return sheet{}, &table.OptionError{Key: "sheet", Err: fmt.Errorf("there is no sheet %q; %s", name, suggest.Hint(name, names))}
+}
+
+func (b *book) onlySheet(ctx context.Context) (sheet, error) {
+	if len(b.sheets) == 1 {
+		return b.sheets[0], nil
+	}
+	var filled []sheet
 	found := errors.New("found a cell")
-	for _, sheet := range sheets {
-		if visible, err := book.GetSheetVisible(sheet); err != nil || !visible {
+	for _, s := range b.sheets {
+		if s.hidden {
 			continue
 		}
-		err := readSheet(ctx, book, sheet, func(cells []string) error {
-			if len(cells) > 0 {
-				return found
+		err := b.walk(ctx, s, visitor{row: func(_ int, cells []cell) error {
+			for _, c := range cells {
+				if text, err := b.text(c); err != nil || text != "" {
+					return found
+				}
 			}
 			return nil
-		})
+		}})
 		if errors.Is(err, found) {
-			filled = append(filled, sheet)
+			filled = append(filled, s)
 		} else if err != nil {
-			return "", err
+			return sheet{}, err
 		}
 	}
 	switch len(filled) {
 	case 0:
-		return "", errors.New("no visible sheet of the workbook holds data")
+		return sheet{}, errors.New("no visible sheet of the workbook holds data")
 	case 1:
 		return filled[0], nil
 	}
-	return "", &table.OptionError{Key: "sheet", Err: fmt.Errorf("several sheets hold data (%s); choose one, as in sheet = %q", suggest.List(filled), filled[0])}
+	return sheet{}, &table.OptionError{Key: "sheet", Err: fmt.Errorf("several sheets hold data (%s); choose one, as in sheet = %q", suggest.List(sheetNames(filled)), filled[0].name)}
 }
 
-// readSheet walks the stored and the displayed cells side by side, because
-// only its format tells a date from a number.
-func readSheet(ctx context.Context, book *excelize.File, sheet string, row func([]string) error) error {
-	stored, err := book.Rows(sheet)
-	if err != nil {
-		return damaged(err)
+func sheetNames(sheets []sheet) []string {
+	names := make([]string, len(sheets))
+	for k, s := range sheets {
+		names[k] = s.name
 	}
-	defer func() { _ = stored.Close() }() // only read
-	displayed, err := book.Rows(sheet)
-	if err != nil {
-		return damaged(err)
-	}
-	defer func() { _ = displayed.Close() }() // only read
-	dates := false
-	for n := 0; stored.Next(); n++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		cells, err := stored.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return damaged(err)
-		}
-		if (dates || n < dateRows) && displayed.Next() {
-			shown, err := displayed.Columns()
-			if err != nil {
-				return damaged(err)
-			}
-			for j := range min(len(cells), len(shown)) {
-				if shown[j] != cells[j] && datePattern.MatchString(shown[j]) {
-					cells[j], dates = shown[j], true
-				}
-			}
-		}
-		if err := row(cells); err != nil {
-			return err
-		}
-	}
-	if err := stored.Error(); err != nil {
-		return damaged(err)
-	}
-	return nil
+	return names
 }
