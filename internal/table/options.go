@@ -81,6 +81,7 @@ const (
 
 func (o *Options) check() error {
 	if err := errors.Join(
+		o.checkAccept(),
 		oneOf("missing", o.Missing, "impute", drop),
 		oneOf("transform", o.Transform, "none", center, standardize, rankNormal),
 	); err != nil {

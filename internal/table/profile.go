@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/wishbone/wishbone/internal/table/doubt"
 )
 
 // profile gathers what one pass shows about a column.
@@ -17,6 +19,7 @@ type profile struct {
 	fractional           bool
 	levels               []float64
 	digest               uint64 // equal for equal columns
+	tally                doubt.Tally
 
 	ids []float64 // up to its capacity, if the name is that of an identifier
 
@@ -66,6 +69,7 @@ func (p *profile) addNumber(x float64) {
 		p.shift, p.min, p.max = x, x, x
 	}
 	p.numbers++
+	p.tally.Add(x)
 	d := x - p.shift - p.mean
 	p.mean += d / float64(p.numbers)
 	p.squares += d * (x - p.shift - p.mean)

@@ -200,6 +200,7 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return err
 	}
 	t.adopt(s, kept)
+	t.examine(s, kept)
 	return nil
 }
 

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/internal/table/doubt"
 )
 
 // scan takes the rows of a pass. It holds them while they are few, and from
@@ -12,6 +14,8 @@ type scan struct {
 	profiles []profile
 	rows     int
 	lastLine int
+	sample   doubt.Sample
+	labels   *doubt.Labels
 
 	block   []float64   // the latest rows
 	held    [][]float64 // the full blocks before them
@@ -25,6 +29,7 @@ func (t *Table) newScan(columns []int) *scan {
 	p := len(columns)
 	// Until there are p rows, they take less room than their cross-product.
 	s := &scan{profiles: make([]profile, p), limit: max(t.heldCells, p*p), ranked: t.opt.Transform == rankNormal}
+	s.labels = doubt.NewLabels(t.header)
 	for k, j := range columns {
 		s.profiles[k].column = j
 	}
@@ -38,6 +43,8 @@ func (s *scan) add(r *row) {
 	for k := range s.profiles {
 		s.block = append(s.block, s.profiles[k].add(r))
 	}
+	s.sample.Add(s.block[len(s.block)-len(s.profiles):])
+	s.labels.Add(r.text)
 	s.rows++
 	s.lastLine = r.line
 }

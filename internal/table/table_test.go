@@ -135,7 +135,7 @@ func TestPipeIsRefused(t *testing.T) {
 
 func TestColumnsAndRanks(t *testing.T) {
 	tab := mustRead(t, "a,b\n10,1\nNA,2\n30,3\n10,4\n20,5\n", Options{Transform: "rank-normal"})
-	want := Column{Name: "a", Missing: 1, Levels: 3, Integer: true, Min: 10, Max: 30, Mean: 17.5, SD: math.Sqrt(275.0 / 3)}
+	want := Column{Name: "a", Missing: 1, Levels: 3, Integer: true, Tied: 2, Mode: 10, Min: 10, Max: 30, Mean: 17.5, SD: math.Sqrt(275.0 / 3)}
 	got := tab.Columns[0]
 	if !near.Off(got.SD, want.SD, 1e-12) {
 		got.SD = want.SD

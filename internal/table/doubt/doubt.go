@@ -1,0 +1,151 @@
+// Package doubt looks for signs that a table will give a wrong network. It works from what
+// one pass can keep in bounded memory: a [Tally] of each column, a [Sample] of the rows, and
+// the [Labels] that may name subjects. docs/doubts.md gives the rules in words.
+package doubt
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/wishbone/wishbone/internal/base/suggest"
+)
+
+const (
+	missingCode  = "missing-code"
+	collinear    = "collinear"
+	constantSum  = "constant-sum"
+	unevenTotals = "uneven-totals"
+	repeatedRows = "repeated-rows"
+	transposed   = "transposed"
+)
+
+// Doubt is one sign of trouble. Its message gives the effect on the network, and the cure.
+type Doubt struct {
+	Code    string
+	Columns []string
+	Message string
+}
+
+// Column is one variable.
+type Column struct {
+	Name    string
+	Integer bool
+	Tally   *Tally
+	Values  []float64 // in the sampled rows, with NaN for a gap
+}
+
+// Evidence is what a pass has kept of a table.
+type Evidence struct {
+	Columns    []Column
+	Labels     *Labels
+	Transposed bool     // the file has been turned already
+	Accept     []string // codes, each with or without a colon and a column
+}
+
+// CheckAccept returns an error if an entry does not start with a code.
+func CheckAccept(accept []string) error {
+	codes := []string{missingCode, collinear, constantSum, unevenTotals, repeatedRows, transposed}
+	for _, entry := range accept {
+		if code, _, _ := strings.Cut(entry, ":"); !slices.Contains(codes, code) {
+			return fmt.Errorf("accept names the unknown doubt %q; %s", code, suggest.Hint(code, codes))
+		}
+	}
+	return nil
+}
+
+// Find returns the doubts that have not been accepted. It overwrites the columns' values.
+func Find(e Evidence) []Doubt {
+	columns := slices.DeleteFunc(slices.Clone(e.Columns), func(c Column) bool { return c.Tally.high.n < 2 })
+	if len(columns) == 0 {
+		return nil
+	}
+	// Codes go first, and become gaps: a few rows of 999 make any columns look alike.
+	doubts := e.missingCodes(columns)
+	if turned := e.unaccepted(e.variablesInRows(columns)); len(turned) > 0 {
+		return append(turned, doubts...) // the other checks would be about the wrong columns
+	}
+	doubts = append(doubts, e.dependence(columns)...)
+	doubts = append(doubts, e.unaccepted(unevenDepth(columns))...)
+	return append(doubts, e.unaccepted(e.Labels.repeated())...)
+}
+
+func (e *Evidence) accepts(code string, columns ...string) bool {
+	return slices.ContainsFunc(e.Accept, func(entry string) bool {
+		accepted, column, one := strings.Cut(entry, ":")
+		return accepted == code && (!one || slices.Contains(columns, column))
+	})
+}
+
+func (e *Evidence) unaccepted(doubts []Doubt) []Doubt {
+	return slices.DeleteFunc(doubts, func(d Doubt) bool { return e.accepts(d.Code, d.Columns...) })
+}
+
+func names(columns []Column) []string {
+	all := make([]string, len(columns))
+	for j, c := range columns {
+		all[j] = c.Name
+	}
+	return all
+}
+
+func quoted(names []string) []string {
+	all := make([]string, len(names))
+	for j, name := range names {
+		all[j] = strconv.Quote(name)
+	}
+	return all
+}
+
+func list(names []string) string { return suggest.List(quoted(names)) }
+
+// excluding gives the flag and the key that leave columns out.
+func excluding(names ...string) string {
+	word := strings.Join(names, ",")
+	if strings.ContainsAny(word, " \t\"$&()*;<>?[]#|\\`") {
+		word = "'" + word + "'"
+	}
+	return fmt.Sprintf("--exclude %s (in a spec, exclude = [%s])", word, strings.Join(quoted(names), ", "))
+}
+
+// spread returns the mean and variance of the values that are not gaps.
+func spread(values []float64) (mean, variance float64) {
+	n := 0.0
+	for _, x := range values {
+		if !math.IsNaN(x) {
+			mean += x
+			n++
+		}
+	}
+	mean /= max(n, 1)
+	for _, x := range values {
+		if !math.IsNaN(x) {
+			variance += (x - mean) * (x - mean)
+		}
+	}
+	return mean, variance / max(n-1, 1)
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// complete returns copies of the columns' values in the rows where none has a gap.
+func complete(columns []Column) [][]float64 {
+	gap := make([]bool, len(columns[0].Values))
+	for _, c := range columns {
+		for i, x := range c.Values {
+			gap[i] = gap[i] || math.IsNaN(x)
+		}
+	}
+	values := make([][]float64, len(columns))
+	for j, c := range columns {
+		values[j] = make([]float64, 0, len(gap))
+		for i, x := range c.Values {
+			if !gap[i] {
+				values[j] = append(values[j], x)
+			}
+		}
+	}
+	return values
+}

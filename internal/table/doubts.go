@@ -1,0 +1,23 @@
+package table
+
+import "github.com/wishbone/wishbone/internal/table/doubt"
+
+func (o *Options) checkAccept() error {
+	if err := doubt.CheckAccept(o.Accept); err != nil {
+		return &OptionError{Key: "accept", Err: err}
+	}
+	return nil
+}
+
+// examine finds the commonest value of each kept column, and the doubts about the table.
+func (t *Table) examine(s *scan, kept []int) {
+	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept}
+	for j, values := range s.sample.Columns(kept) {
+		c, tally := &t.Columns[j], &s.profiles[kept[j]].tally
+		c.Mode, c.Tied = tally.Mode(values)
+		evidence.Columns = append(evidence.Columns, doubt.Column{Name: c.Name, Integer: c.Integer, Tally: tally, Values: values})
+	}
+	for _, d := range doubt.Find(evidence) {
+		t.Doubts = append(t.Doubts, Doubt(d))
+	}
+}
