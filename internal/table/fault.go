@@ -74,6 +74,9 @@ func (r *row) faultAt(j int) *place {
 }
 
 func (t *Table) faultError(at *place, j int) error {
+	if at.line == 0 { // the table is transposed
+		return fmt.Errorf("variable %q: %s", t.header[j], cause(at.text))
+	}
 	return fmt.Errorf("row %d (line %d), column %q: %s", at.index, at.line, t.header[j], cause(at.text))
 }
 

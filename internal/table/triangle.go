@@ -56,6 +56,9 @@ func (tr *triangle) parse(cell []byte) (float64, kind) {
 }
 
 func (tr *triangle) add(rec *record) error {
+	if err := rec.firstFault(); err != nil {
+		return err
+	}
 	cells := rec.cells[:rec.filled()]
 	lead := slices.IndexFunc(cells, func(cell []byte) bool { return len(cell) > 0 })
 	label, rest := "", cells[lead:]

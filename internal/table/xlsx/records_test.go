@@ -125,6 +125,7 @@ func TestCellsWithoutAValue(t *testing.T) {
 		"error in na":    {parts{rows: with(failed)}, table.Options{NA: []string{"#REF!"}}, "[1 2 3 NaN 5 6]"},
 		"#N/A":           {parts{rows: with(`<c t="e"><v>#N/A</v></c>`)}, table.Options{}, "[1 2 3 NaN 5 6]"},
 		"in a matrix":    {parts{rows: line("1", unsaved) + line("0.5", "1")}, table.Options{N: 9}, "B1 holds a formula"},
+		"transposed":     {parts{rows: line("v", "s", "t") + line("a", "1", "2") + line("b", "3", unsaved)}, table.Options{Transpose: true}, `variable "b": cell C3`},
 		"merged across":  {parts{rows: with(""), after: merged("A3:B3")}, table.Options{}, "B3 is one of the merged cells A3:B3"},
 		"merged title":   {parts{rows: line("Title") + with("4"), after: merged("A1:F1")}, table.Options{}, "[a b] [1 2 3 4 5 6]"},
 		"tall header":    {parts{rows: line("a") + line() + line("1") + line("2"), after: merged("A1:A2")}, table.Options{}, "[a] [1 2]"},
