@@ -23,6 +23,9 @@ func (t *Table) readCovariance(ctx context.Context, src Source) error {
 	if err != nil {
 		return err
 	}
+	if tr != nil && len(tr.summaries) > 0 {
+		t.Notices = append(t.Notices, "the columns of means and standard deviations are left out")
+	}
 	if tr != nil && t.lacksDiagonal(tr) {
 		t.Notices = append(t.Notices, fmt.Sprintf("the matrix has no diagonal, so it is read as the correlations of %d variables", len(tr.rows)+1-tr.whole()))
 		t.setStamp(tr.stamp)
@@ -35,6 +38,9 @@ func (t *Table) readCovariance(ctx context.Context, src Source) error {
 	}
 	switch {
 	case err == nil:
+		if mirrorOverZeros(m) {
+			t.Notices = append(t.Notices, "one triangle is all zeros, so the other is read as half a correlation matrix")
+		}
 		t.Notices = append(t.Notices, b.notices...)
 		t.setStamp(b.stamp)
 		return t.setCovariance(m, b.names)
@@ -83,13 +89,18 @@ func refuseTriangle(ctx context.Context, f *file) error {
 		}
 	}
 	tr, err := readTriangle(ctx, f)
-	if tr == nil || len(tr.rows) < 3 && !(tr.withinOne() && (tr.showsNoDiagonal() || slices.Min(tr.diagonal()) == 1 && tr.rows[0][0] == 1 && fractional(slices.Min(slices.Concat(tr.rows...))))) {
+	if !(tr != nil && tr.isUnmistakable()) && !isZeroPadded(ctx, f) {
 		return err
 	}
-	if !tr.withinOne() && !isPositive(tr.complete(true)) {
-		return nil
-	}
 	return optionErrorf("n", "this is part of a covariance or correlation matrix, not rows of data; set n to the number of rows behind it")
+}
+
+// isUnmistakable tells a matrix from a few rows of data whose gaps happen to form a staircase.
+func (tr *triangle) isUnmistakable() bool {
+	if len(tr.rows) > 2 {
+		return tr.withinOne() || isPositive(tr.complete(true))
+	}
+	return tr.withinOne() && (tr.showsNoDiagonal() || slices.Min(tr.diagonal()) == 1 && slices.ContainsFunc(slices.Concat(tr.rows...), fractional))
 }
 
 func isPositive(m *mat.Dense) bool {

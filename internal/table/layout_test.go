@@ -82,6 +82,7 @@ func TestLayouts(t *testing.T) {
 		"turned, no header":   {"a,1.5,3,5.5\nb,2,-4.25,6\n", clean, turned},
 		"turned, write.table": {"x y z\na 1.5 3 5.5\nb 2 -4.25 6\n", clean, turned},
 		"turned, numbered":    {",1,2,3\na,1.5,3,5.5\nb,2,-4.25,6\n", clean, turned},
+		"turned, samples":     {"gene,58,7,31\na,1.5,3,5.5\nb,2,-4.25,6\n", clean, turned},
 		"turned, bare":        {"1.5,3,5.5\n2,-4.25,6\n", "[1 2] [1.5 2 3 -4.25 5.5 6]", turned},
 		"turned, no names":    {"s1,s2,s3\n1.5,3,5.5\n2,-4.25,6\n", "[1 2] [1.5 2 3 -4.25 5.5 6]", turned},
 		"turned, codes":       {"code,s1,s2,s3\n71,1.5,3,5.5\n5,2,-4.25,6\n", "[71 5] [1.5 2 3 -4.25 5.5 6]", turned},
@@ -144,6 +145,9 @@ func TestHalfMatrices(t *testing.T) {
 		"upper, trimmed":   {";b;c;d\na;0,6;0,3;0,1\nb;;0,5;0,2\nc;;;0,4\n", named},
 		"upper, bare":      {".6 .3 .1\n.5 .2\n.4\n", bare},
 		"paper":            {"Table 1\nVariable,1,2,3,4\na,—\nb,.6**,—\nc,.3*,.5**,—\nd,.1,.2,.4*,—\n* p < .05\n", named},
+		"means and SDs":    {"Variable,M,SD,1,2,3\na,3.1,1.2,,,\nb,2.5,.9,.6**,,\nc,4,1,.3*,.5**,\nd,7,2,.1,.2,.4*\n", named},
+		"zeros":            {"a,b,c,d\n1,0,0,0\n.6,1,0,0\n.3,.5,1,0\n.1,.2,.4,1\n", named},
+		"zero diagonal":    {"0 .6 .3 .1\n0 0 .5 .2\n0 0 0 .4\n0 0 0 0\n", bare},
 		"stars, diagonal":  {"a,1\nb,.6**,1\nc,.3*,.5**,1\nd,.1,.2,.4*,1\n", named},
 		"both, and dashes": {",a,b,c,d\na,-,.6,.3,.1\nb,.6,-,.5,.2\nc,.3,.5,-,.4\nd,.1,.2,.4,-\n", named},
 	} {

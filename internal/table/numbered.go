@@ -57,6 +57,8 @@ func (s *survey) suggestsNames(first record, body []record) bool {
 	switch {
 	case s.hasCorner(first, body) && s.isSerial(s.live[0], body):
 		return true
+	case s.opt.Transpose && whole && headsNames(cleanName(first.cells[s.live[0]])):
+		return true
 	case evenSteps(x) && (len(x) >= 8 || len(x) >= 3 && x[0] >= 100) && !slices.ContainsFunc(body, s.hasEvenSteps):
 		return true
 	case ordered && whole && named.standsOut(first, body):
@@ -64,6 +66,11 @@ func (s *survey) suggestsNames(first record, body []record) bool {
 	}
 	// A variable in a row may have a scale of its own.
 	return !s.opt.Transpose && (ordered || whole) && len(body) >= minSample && named.isFarOut(first, body)
+}
+
+// headsNames reports whether the first cell of a row is more like the heading of a column of names than a variable.
+func headsNames(cell string) bool {
+	return namesIdentifier(cell) || slices.Contains([]string{"gene", "name", "variable", "item", "feature", "probe", "otu", "sample"}, squash(cell))
 }
 
 func fractional(x float64) bool { return x != math.Trunc(x) }

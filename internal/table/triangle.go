@@ -11,12 +11,13 @@ import (
 // triangle is part of a symmetric matrix as papers print it. Only the count of numbers in each row
 // gives its shape, so padding does not matter.
 type triangle struct {
-	notation *notation
-	rows     [][]float64
-	labels   []string // of rows; "" for none
-	step     int      // the change in length from row to row: 1 below the diagonal, -1 above, 0 for both
-	header   []string
-	numbered bool // the header only counts the columns
+	notation  *notation
+	rows      [][]float64
+	labels    []string // of rows; "" for none
+	step      int      // the change in length from row to row: 1 below the diagonal, -1 above, 0 for both
+	header    []string
+	summaries []int // the columns of means and standard deviations
+	numbered  bool  // the header only counts the columns
 	// before and after are rows without numbers, as the first or last variable has if there is no diagonal.
 	before, after *string
 	dashes, ended bool
@@ -55,12 +56,28 @@ func (tr *triangle) parse(cell []byte) (float64, kind) {
 	return tr.notation.parse(bytes.TrimRight(cell, "*∗†‡ "))
 }
 
+// dropSummaries removes the pair of columns M and SD that papers print beside correlations.
+func (tr *triangle) dropSummaries(cells [][]byte) [][]byte {
+	for j := 1; j+1 < len(cells) && len(tr.rows) == 0; j++ {
+		if equalsAny(cells[j], "M", "Mean") && equalsAny(cells[j+1], "SD", "S.D.") {
+			tr.summaries = []int{j, j + 1}
+		}
+	}
+	if len(tr.summaries) == 0 || len(cells) <= tr.summaries[1] {
+		return cells
+	}
+	return slices.Concat(cells[:tr.summaries[0]], cells[tr.summaries[1]+1:])
+}
+
 func (tr *triangle) add(rec *record) error {
 	if err := rec.firstFault(); err != nil {
 		return err
 	}
-	cells := rec.cells[:rec.filled()]
+	cells := tr.dropSummaries(rec.cells[:rec.filled()])
 	lead := slices.IndexFunc(cells, func(cell []byte) bool { return len(cell) > 0 })
+	if lead < 0 {
+		return nil
+	}
 	label, rest := "", cells[lead:]
 	// Under an empty corner, even a number is a row's name.
 	if _, k := tr.parse(rest[0]); k == word || lead == 0 && len(tr.header) > 1 && tr.header[0] == "" {
