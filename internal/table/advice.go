@@ -130,7 +130,7 @@ func (t *Table) strayError(s *scan, k int) error {
 			cure += "; if it stands for no answer, empty its cells"
 		}
 	}
-	return fmt.Errorf("row %d (line %d), column %q: %s is not a number; %s", at.index, at.line, name, show(at.text), cure)
+	return fmt.Errorf("%s, column %q: %s is not a number; %s", at.row(), name, show(at.text), cure)
 }
 
 // startsWithUnits reports whether the first row has the only word of a numeric column, and either that is

@@ -20,6 +20,20 @@ func (s *survey) countHeaderRows(records []record, wanted int) int {
 	return wanted
 }
 
+// opensTallHeader reports whether record i is the first of several header rows, so that a blank line
+// among them does not make it a preamble.
+func (s *survey) opensTallHeader(i int) bool {
+	records := s.sample[i:]
+	var names []string
+	for _, cell := range records[0].cells {
+		names = append(names, cleanName(cell))
+	}
+	if rows, bookkeeping := s.qualtrics(names, records); rows > 1 && len(bookkeeping) > 0 {
+		return true
+	}
+	return s.opt.HeaderRows > 1 && s.isNames(records[0]) && slices.IndexFunc(records, s.isData) == s.countHeaderRows(records, s.opt.HeaderRows)
+}
+
 // labelRows returns the records at the top of body that look like labels or units.
 func (s *survey) labelRows(body []record) []record {
 	if len(s.numeric) == 0 && len(body) > minSample {

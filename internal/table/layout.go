@@ -73,6 +73,9 @@ func (f *file) detectLayout() (*layout, error) {
 // measureHeader finds where the header ends, among the records that start with it.
 func (s *survey) measureHeader(l *layout, records []record) {
 	l.headerRows = s.countHeaderRows(records, max(1, s.opt.HeaderRows))
+	if last := l.headerRows - 1; last > 0 && last < len(records) && s.isData(records[last]) {
+		l.notices = append(l.notices, fmt.Sprintf("line %d looks like data, but header_rows = %d leaves it out", records[last].line, s.opt.HeaderRows))
+	}
 	if s.opt.Transpose {
 		return // a row of words is a variable
 	}

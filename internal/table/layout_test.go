@@ -65,6 +65,8 @@ func TestLayouts(t *testing.T) {
 		"title and units":    {"Study\n\na,b\n,kg\n1.5,2\n3,-4.25\n5.5,6\n", clean, Options{HeaderRows: 2}},
 		"blank units":        {"a,b\n,\n1.5,2\n3,-4.25\n5.5,6\n", clean, Options{HeaderRows: 2}},
 		"qualtrics":          {names + labels + imports + answers, clean, Options{}},
+		"qualtrics, blank":   {names + labels + "\n" + imports + answers, clean, Options{}},
+		"blank above units":  {"a,b\n\ncm,kg\n1.5,2\n3,-4.25\n5.5,6\n", clean, Options{HeaderRows: 2}},
 		"qualtrics, 2 rows":  {names + labels + answers, clean, Options{}},
 		"qualtrics, UTF-16":  {littleEndian(strings.ReplaceAll(names+labels+imports+answers, ",", "\t")), clean, Options{}},
 		"qualtrics, sheet":   {"PK\x03\x04", clean, Options{Workbook: sheet}},

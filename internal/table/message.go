@@ -1,6 +1,9 @@
 package table
 
-import "strconv"
+import (
+	"fmt"
+	"strconv"
+)
 
 // show quotes a cell for a message.
 func show(cell []byte) string {
@@ -8,6 +11,14 @@ func show(cell []byte) string {
 		return strconv.Quote(string(runes[:40]) + "...")
 	}
 	return strconv.Quote(string(cell))
+}
+
+// row names the row of a cell, with its line if it has one: a row of a matrix or a transposed file has none.
+func (at place) row() string {
+	if at.line == 0 {
+		return fmt.Sprintf("row %d", at.index)
+	}
+	return fmt.Sprintf("row %d (line %d)", at.index, at.line)
 }
 
 func plural(n int, noun string) string {

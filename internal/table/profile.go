@@ -115,10 +115,7 @@ func (p *profile) isIdentifier() bool {
 
 // error describes a cell that should be a number.
 func (at place) error(column string) error {
-	where := fmt.Sprintf("row %d", at.index)
-	if at.line > 0 {
-		where += fmt.Sprintf(" (line %d)", at.line)
-	}
+	where := at.row()
 	cell := show(at.text)
 	problem := fmt.Sprintf("is not a number; correct it, set na = [%s] if it marks a missing value, or leave the column out", cell)
 	x, point := parseGrouped(at.text, '.', ',')

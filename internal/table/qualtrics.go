@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
@@ -33,7 +35,7 @@ func squash(name string) string {
 			return -1
 		}
 		return r
-	}, strings.ToLower(name))
+	}, strings.ToLower(norm.NFKC.String(name)))
 }
 
 // qualtrics recognises an export from the records that start with its names. It returns the number of

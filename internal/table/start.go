@@ -13,6 +13,9 @@ func (s *survey) findStart() int {
 	if start < 0 {
 		return max(0, slices.IndexFunc(s.sample, s.fits))
 	}
+	if s.opensTallHeader(start) {
+		return start
+	}
 	start, shortHeader := s.passPreamble(start)
 	if shortHeader || s.headsTable(start) {
 		return start
