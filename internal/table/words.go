@@ -279,3 +279,8 @@ func orderOf(answers []answer) *order {
 	}
 	return newOrder(labels)
 }
+
+// FromWords reports whether the column at a place in Columns was read from ordered words.
+func (t *Table) FromWords(column int) bool {
+	return t.codings != nil && t.codings[t.columns[column]] != nil
+}

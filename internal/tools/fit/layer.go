@@ -61,8 +61,8 @@ func (c *Choice) chooseLayer(t *table.Table) {
 // sayCategories points out the columns whose numbers might be mere codes. Two values are in order either way.
 func (c *Choice) sayCategories(t *table.Table) {
 	var names []string
-	for _, column := range t.Columns {
-		if isOrdinal(column, t.Rows) && column.Integer && column.Levels > 2 {
+	for j, column := range t.Columns {
+		if isOrdinal(column, t.Rows) && column.Integer && column.Levels > 2 && !t.FromWords(j) {
 			names = append(names, column.Name)
 		}
 	}
