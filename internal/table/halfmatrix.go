@@ -89,7 +89,7 @@ func refuseTriangle(ctx context.Context, f *file) error {
 		}
 	}
 	tr, err := readTriangle(ctx, f)
-	if !(tr != nil && tr.isUnmistakable()) && !isZeroPadded(ctx, f) {
+	if (tr == nil || !tr.isUnmistakable()) && !isZeroPadded(ctx, f) {
 		return err
 	}
 	return optionErrorf("n", "this is part of a covariance or correlation matrix, not rows of data; set n to the number of rows behind it")

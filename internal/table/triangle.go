@@ -29,10 +29,8 @@ var errNoTriangle = errors.New("not a triangle")
 // readTriangle returns nil if the file has another shape, which its first rows mostly show.
 func readTriangle(ctx context.Context, f *file) (*triangle, error) {
 	tr := &triangle{notation: &f.notation}
-	for i := range f.sample {
-		if tr.add(&f.sample[i]) != nil {
-			return nil, nil
-		}
+	if slices.ContainsFunc(f.sample, func(rec record) bool { return tr.add(&rec) != nil }) {
+		return nil, nil
 	}
 	tr = &triangle{notation: &f.notation}
 	var err error
