@@ -172,6 +172,8 @@ func (r *relation) isClose(a int, integer bool, p int) bool {
 	// Two probes of one gene can agree to 0.996 in a few rows, so the share must be small beyond its error.
 	near := left*(1+4*math.Sqrt(2/float64(r.n-r.p))) < 0.01 && typical > 0.8 || parts == 2 && even && left < 0.03 && typical > 0.85 ||
 		parts > 2 && even && left < 0.06 && typical > 0.4
+	// A strong common factor leaves little of any column, so the parts too must stand out from chance.
+	near = near && float64(r.n-r.p)/2*math.Log(1-typical)+float64(r.p)*math.Log(float64(p)) < -5
 	return near && holdsInBulk(r.values[a], residuals)
 }
 
