@@ -44,7 +44,7 @@ func TestDoubtsAndTheirCures(t *testing.T) {
 		{"repeated_measures.csv", "repeated-rows", "subject_id", "", 0},
 	} {
 		t.Run(c.code, func(t *testing.T) {
-			_, doubts := fitDoubted(t, c.file, "--iterations", "50")
+			_, doubts := fitDoubted(t, c.file, "--draws", "50", "--warmup", "50")
 			if len(doubts) != 1 || doubts[0].Code != c.code || doubts[0].Columns[0] != c.column {
 				t.Fatalf("got %v, want %s about %s", doubts, c.code, c.column)
 			}
@@ -52,7 +52,7 @@ func TestDoubtsAndTheirCures(t *testing.T) {
 				return
 			}
 			contains(t, doubts[0].Message, c.cure)
-			out, doubts := fitDoubted(t, c.file, strings.Fields(c.cure)...)
+			out, doubts := fitDoubted(t, c.file, strings.Fields(c.cure+" --draws 1000")...)
 			if len(doubts) > 0 {
 				t.Errorf("after the cure: %v", doubts)
 			}
@@ -63,7 +63,8 @@ func TestDoubtsAndTheirCures(t *testing.T) {
 	}
 }
 
-// meanOfPath checks that the likely edges join each variable to the next, and returns their mean partial correlation.
+// meanOfPath checks that no edge is confidently at odds with a path through the variables, and returns the
+// path's mean partial correlation. The files are samples, one of 60 rows, which leave some edges in doubt.
 func meanOfPath(t *testing.T, out string) float64 {
 	t.Helper()
 	rows, err := csv.NewReader(strings.NewReader(readText(t, out, "edges.csv"))).ReadAll()
@@ -76,7 +77,7 @@ func meanOfPath(t *testing.T, out string) float64 {
 			return x
 		}
 		step := number("to") - number("from")
-		if onPath := step*step == 1; onPath != (number("probability") > 0.5) {
+		if onPath := step*step == 1; onPath && number("probability") < 0.1 || !onPath && number("probability") > 0.9 {
 			t.Errorf("not a path: %v", row)
 		} else if onPath {
 			total, edges = total+number("partial_correlation"), edges+1

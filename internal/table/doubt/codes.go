@@ -52,8 +52,8 @@ func outposts(c Column, near, far *tail, sign float64) []outpost {
 }
 
 // isMissing weighs how far out the values are against how easily honest data would hit them.
-// Less is asked of a code that is known from another column.
-func (o *outpost) isMissing(known bool) bool {
+// Less is asked of a code that is known from another column, and more among many columns, p.
+func (o *outpost) isMissing(known bool, p int) bool {
 	code := o.codes[len(o.codes)-1]
 	far, repeats := o.gap/o.width, o.cells-len(o.codes)
 	negative := code < 0 && o.floor >= 0
@@ -61,18 +61,21 @@ func (o *outpost) isMissing(known bool) bool {
 	case isLongCode(code) && negative:
 		return true
 	case isLongCode(code) && math.Abs(code) > 100:
-		return far > 1.5 || (repeats > 0 || known) && far > 0.2 || repeats > 3 && far > 0.05
+		return far > 4 || far > 1.5 && strings.Contains(decimal(code), "999") || (repeats > 0 || known) && far > 0.2 || repeats > 3 && far > 0.05
 	case isLongCode(code):
 		return far > 4 && (o.atEdge > 1 || !o.integer || o.floor > o.width/4 || far > 8) ||
 			(repeats > 0 || known) && far > 1 || repeats > 1 && far > 0.5 || known && repeats > 1 && far > 0.2
 	case negative && !o.integer:
 		return repeats > 1 || known || repeats > 0 && far > 0.25
 	case negative && o.gap > 1:
+		if o.edge == 0 && o.gap < 5 && !known {
+			return repeats > 3 && o.atEdge > 0.5*o.inner // or else it is the thin tail of a difference
+		}
 		return o.width > 1 && (repeats > 2 || (repeats > 0 || known) && far >= 0.3) || far > 1 && o.atEdge > 4 ||
 			known && (o.gap > 5 || o.atEdge > 9)
 	case negative:
 		// Next to 0, a -1 may be the end of a scale or of a tail. It is neither below a cliff, or as a spike.
-		cliff := o.atEdge > 0.7*o.inner && o.atEdge > 4*float64(o.cells) && o.width >= 3
+		cliff := o.atEdge > 0.8*o.inner && o.atEdge > max(25, 4*float64(o.cells)) && o.width >= 3
 		spike := float64(o.cells) > 2*o.atEdge+5 && o.width > 10
 		return len(o.codes) == 1 && (repeats > 2 && (cliff || spike) || known && o.width >= 3)
 	case !o.integer || code < 0:
@@ -83,15 +86,15 @@ func (o *outpost) isMissing(known bool) bool {
 	// 7, 8 or 9 above a short scale. This is about minus the log of the chance that a tail of counts,
 	// falling as it does at the edge, leaves the gap empty and puts every one of the cells beyond it.
 	surprise := 0.6*o.atEdge*min(1, o.atEdge/o.inner) + 0.5*(o.gap-1)*float64(o.cells)
-	return surprise > 8 || known && surprise > 2.5
+	return surprise > 6+1.3*math.Log(float64(p)) || known && surprise > 2.5
 }
 
 // codesOf returns a column's codes for a gap, and the number of cells that hold them.
-func codesOf(c Column, known []float64) (codes []float64, cells int) {
+func codesOf(c Column, known []float64, p int) (codes []float64, cells int) {
 	t := c.Tally
 	for _, end := range [][]outpost{outposts(c, &t.low, &t.high, -1), outposts(c, &t.high, &t.low, 1)} {
 		for _, o := range end {
-			if o.isMissing(slices.Contains(known, o.codes[len(o.codes)-1])) {
+			if o.isMissing(slices.Contains(known, o.codes[len(o.codes)-1]), p) {
 				codes, cells = append(codes, o.codes...), cells+o.cells
 				break
 			}
@@ -103,17 +106,23 @@ func codesOf(c Column, known []float64) (codes []float64, cells int) {
 // missingCodes finds numbers that stand for no answer, and turns them into gaps.
 func (e *Evidence) missingCodes(columns []Column) []Doubt {
 	var known, all []float64
+	holders := map[float64]int{}
 	for _, c := range columns {
-		codes, _ := codesOf(c, nil)
-		known = union(known, codes)
+		codes, _ := codesOf(c, nil, len(columns))
+		for _, code := range codes {
+			// One column in a hundred is no reason to suspect every other -1 or 9.
+			if holders[code]++; isLongCode(code) || 25*holders[code] >= len(columns) {
+				known = union(known, []float64{code})
+			}
+		}
 	}
-	if len(known) == 0 {
+	if len(holders) == 0 {
 		return nil
 	}
 	var coded, honest []string
 	total := 0
 	for _, c := range columns {
-		codes, cells := codesOf(c, known)
+		codes, cells := codesOf(c, known, len(columns))
 		for i, x := range c.Values {
 			if slices.Contains(codes, x) {
 				c.Values[i] = math.NaN()
