@@ -87,6 +87,11 @@ func meanOfPath(t *testing.T, out string) float64 {
 }
 
 func TestHonestDataRaiseNoDoubt(t *testing.T) {
+	const sign = "--accept"
+	doubted := filepath.Join(t.TempDir(), "model.toml")
+	contains(t, commandEnds(t, 0, "init", modeltest.Path("testdata/inputs/sum_score.csv"), "--out", doubted), sign)
+	contains(t, commandEnds(t, 0, "check", doubted), sign)
+
 	files, err := filepath.Glob(modeltest.Path("models/data/*.csv"))
 	modeltest.Must(t, err)
 	specs, err := filepath.Glob(modeltest.Path("models/*.toml"))
@@ -107,7 +112,7 @@ func TestHonestDataRaiseNoDoubt(t *testing.T) {
 		if strings.Contains(readText(t, spec), "[plugin") {
 			continue // it needs a program of its own; its data are among the files
 		}
-		if output := commandEnds(t, 0, "check", spec); strings.Contains(output, "Doubt") {
+		if output := commandEnds(t, 0, "check", spec); strings.Contains(output, sign) {
 			t.Errorf("%s:\n%s", spec, output)
 		}
 	}
