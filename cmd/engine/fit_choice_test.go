@@ -12,6 +12,7 @@ import (
 )
 
 // fitsAPath fits an input, and checks that v1, v2, ... are joined in that order and in no other way. It
+// asks for probability 0.9, since a few hundred rows leave some false pair near a half by chance. It
 // returns what fit printed, and the mean partial correlation along the path.
 func fitsAPath(t *testing.T, input string) (output string, partial float64) {
 	t.Helper()
@@ -28,7 +29,7 @@ func fitsAPath(t *testing.T, input string) (output string, partial float64) {
 		}
 		probability, err := strconv.ParseFloat(row[3], 64)
 		modeltest.Must(t, err)
-		if onPath := to == from+1; onPath != (probability > 0.5) {
+		if onPath := to == from+1; onPath != (probability > 0.9) {
 			t.Errorf("%s: %s – %s has probability %g", input, row[1], row[2], probability)
 		} else if onPath {
 			x, err := strconv.ParseFloat(row[6], 64)
