@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -160,6 +161,8 @@ func paramOf(v any) Param {
 		}
 		x, _ := v.Float64() // one that is out of range becomes infinite
 		return Param{x}
+	case time.Time:
+		return Text(momentText(v))
 	case []any:
 		return listOf(v)
 	case []map[string]any:
@@ -171,7 +174,20 @@ func paramOf(v any) Param {
 		}
 		return Param{keys}
 	}
-	return Text(fmt.Sprint(v)) // dates and times
+	return Text(fmt.Sprint(v))
+}
+
+// momentText writes a TOML date or time as it was typed. The decoder marks the kinds that have no offset by the name of the zone.
+func momentText(t time.Time) string {
+	switch t.Location().String() {
+	case "date-local":
+		return t.Format(time.DateOnly)
+	case "time-local":
+		return t.Format("15:04:05.999999999")
+	case "datetime-local":
+		return t.Format("2006-01-02T15:04:05.999999999")
+	}
+	return t.Format(time.RFC3339Nano)
 }
 
 func listOf[T any](items []T) Param {

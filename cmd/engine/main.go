@@ -76,7 +76,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	defer endPlugins()
 	root := rootCommand()
 	root.SetArgs(args)
-	root.SetOut(stdout)
+	out := &checkedWriter{to: stdout}
+	root.SetOut(out)
 	root.SetErr(stderr)
 	started := false // cobra has accepted the arguments
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
@@ -85,6 +86,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && out.err != nil {
+		err, started = fmt.Errorf("the output is incomplete: %w", out.err), true
+	}
 	if err == nil {
 		return exitDone
 	}
@@ -102,6 +106,20 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintf(stderr, "To go on from the last checkpoints: %s\n", r.command)
 	}
 	return status
+}
+
+// checkedWriter keeps the first error, since what prints a table does not look at each.
+type checkedWriter struct {
+	to  io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(b []byte) (int, error) {
+	n, err := w.to.Write(b)
+	if w.err == nil {
+		w.err = err
+	}
+	return n, err
 }
 
 func isBadInput(err error) bool {
