@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,7 +57,10 @@ func submit(cmd *cobra.Command, file string, options []string, flags *runFlags, 
 	if err := errors.Join(errSelf, errSpec, errDir); err != nil {
 		return err
 	}
-	job := slurm.Job{Engine: []string{self}, Spec: spec, Dir: dir, Run: run, Threads: flags.threads, Options: options}
+	job := slurm.Job{Engine: []string{self}, Spec: spec, Dir: dir, Run: run, Options: options}
+	if cmd.Flags().Changed("threads") {
+		job.Threads = flags.threads
+	}
 	if pluginHost(cmd).AllowCommands {
 		job.Engine = append(job.Engine, "--"+allowPlugins)
 	}
@@ -78,11 +82,15 @@ func submit(cmd *cobra.Command, file string, options []string, flags *runFlags, 
 	if err != nil {
 		return err
 	}
-	chains, summary, err := job.Submit(cmd.Context(), cmd.ErrOrStderr())
+	arrays, summary, err := job.Submit(cmd.Context(), cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "Job %s runs %s, and job %s then writes the tables and the page. The logs are in %s.\nFor the results so far: %s\n",
-		chains, describe.Count(run.Chains, "chain"), summary, printable(filepath.Join(flags.out, slurm.LogDir)), followUp(cmd, "summary", flags.out))
+	jobs := "Job " + arrays[0] + " runs"
+	if len(arrays) > 1 {
+		jobs = "Jobs " + strings.Join(arrays, ", ") + " run"
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%s %s, and job %s then writes the tables and the page. The logs are in %s.\nFor the results so far: %s\n",
+		jobs, describe.Count(run.Chains, "chain"), summary, printable(filepath.Join(flags.out, slurm.LogDir)), followUp(cmd, "summary", flags.out))
 	return nil
 }

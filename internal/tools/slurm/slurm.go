@@ -22,6 +22,9 @@ const (
 	ScriptName = LogDir + "/chains.sh"
 )
 
+// arraySize is the largest index under Slurm's default MaxArraySize, which is 1001.
+const arraySize = 1000
+
 //go:embed chains.sh
 var script string
 
@@ -31,17 +34,17 @@ type Job struct {
 	Engine    []string
 	Spec, Dir string
 	// Run has its defaults filled in.
-	Run     engine.Settings
+	Run engine.Settings
+	// Threads is the cores of each chain. With 0 it uses what Slurm gives: one, unless Options ask for more.
 	Threads int
-	// Options go to sbatch for both jobs.
+	// Options go to sbatch for every job.
 	Options []string
 }
 
 // Check refuses a job that cannot work. A dry run needs no sbatch.
 func (j Job) Check(dryRun bool) error {
 	for _, option := range j.Options {
-		name, _, _ := strings.Cut(option, "=")
-		if name == "--array" || name == "--wrap" || strings.HasPrefix(name, "-a") {
+		if name, _, _ := strings.Cut(option, "="); reserved(name) {
 			return fmt.Errorf("leave out the sbatch option %s: the job is an array with one task for each chain", name)
 		}
 	}
@@ -51,11 +54,19 @@ func (j Job) Check(dryRun bool) error {
 	return nil
 }
 
-// Script is the batch script of the array. It ends with the calls of sbatch, as a comment.
+// Script is the batch script of the arrays. It ends with the calls of sbatch, as a comment.
 func (j Job) Script() string {
-	calls := fmt.Sprintf("Submitted with:\n  %s\n  %s", Quote(j.chainsCall()...), Quote(j.summaryCall("ARRAY_JOB_ID")...))
+	calls := "Submitted with:"
+	for before := 0; before < j.Run.Chains; before += arraySize {
+		calls += "\n  " + Quote(j.chainsCall(before)...)
+	}
+	calls += "\n  " + Quote(j.summaryCall([]string{"ARRAY_JOB_IDS"})...)
+	threads := `"${SLURM_CPUS_PER_TASK:-1}"`
+	if j.Threads > 0 {
+		threads = fmt.Sprint(j.Threads)
+	}
 	return strings.NewReplacer(
-		"@CHAINS@", fmt.Sprint(j.Run.Chains), "@THREADS@", fmt.Sprint(j.Threads),
+		"@TASKS@", fmt.Sprint(min(j.Run.Chains, arraySize)), "@CPUS@", fmt.Sprint(max(j.Threads, 1)), "@THREADS@", threads,
 		"@ENGINE@", Quote(j.Engine...), "@SPEC@", Quote(j.Spec), "@DIR@", Quote(j.Dir),
 		"@SETTINGS@", fmt.Sprintf("--seed=%d --chains=%d --warmup=%d --draws=%d --thin=%d", j.Run.Seed, j.Run.Chains, *j.Run.Warmup, j.Run.Draws, j.Run.Thin),
 		"@CALLS@", strings.ReplaceAll(calls, "\n", "\n# "),
@@ -77,42 +88,46 @@ func (j Job) logPattern(log string) string {
 	return strings.ReplaceAll(dir, "%", "%%") + log
 }
 
-func (j Job) chainsCall() []string {
-	return j.call("wishbone", "chain-%a.log", filepath.Join(j.Dir, ScriptName))
+// chainsCall queues the array that follows the first `before` chains.
+func (j Job) chainsCall(before int) []string {
+	fixed := []string{fmt.Sprintf("--array=1-%d", min(j.Run.Chains-before, arraySize)), filepath.Join(j.Dir, ScriptName)}
+	if before == 0 {
+		return j.call("wishbone", "chain-%a.log", fixed...)
+	}
+	return j.call("wishbone", fmt.Sprintf("after-%d-chain-%%a.log", before), append(fixed, fmt.Sprint(before))...)
 }
 
 // summaryCall runs however the chains end, so that a failure leaves partial tables and no job that waits for ever.
-func (j Job) summaryCall(array string) []string {
-	return j.call("wishbone-summary", "summary.log", "--dependency=afterany:"+array, "--wrap="+Quote(slices.Concat(j.Engine, []string{"summary", j.Dir})...))
+func (j Job) summaryCall(arrays []string) []string {
+	return j.call("wishbone-summary", "summary.log", "--dependency=afterany:"+strings.Join(arrays, ":"),
+		"--wrap="+Quote(slices.Concat(j.Engine, []string{"summary", j.Dir})...))
 }
 
 // Submit queues the script, which must be in the folder, and the summary. It returns
 // their job numbers. What sbatch has to say goes to stderr.
-func (j Job) Submit(ctx context.Context, stderr io.Writer) (chains, summary string, err error) {
-	if chains, err = sbatch(ctx, j.chainsCall(), stderr); err != nil {
-		return "", "", fmt.Errorf("nothing was queued: %w; mend what sbatch says above, and submit again", err)
+func (j Job) Submit(ctx context.Context, stderr io.Writer) (arrays []string, summary string, err error) {
+	for before := 0; before < j.Run.Chains; before += arraySize {
+		job, err := sbatch(ctx, j.chainsCall(before), stderr)
+		switch {
+		case err != nil && before > 0:
+			return nil, "", fmt.Errorf("only chains 1 to %d are known to be queued: %w; cancel them with scancel %s, or let them end, and submit again",
+				before, err, strings.Join(arrays, " "))
+		case errors.Is(err, errNoNumber):
+			return nil, "", fmt.Errorf("%w; if squeue shows the chains, run engine summary when they are done", err)
+		case err != nil:
+			return nil, "", fmt.Errorf("nothing was queued: %w; mend what sbatch says above, and submit again", err)
+		}
+		if before == 0 && job.cluster != "" {
+			// Given several clusters, sbatch chooses anew each time, and a job number holds on only one.
+			j.Options = append(slices.Clone(j.Options), "--clusters="+job.cluster)
+		}
+		arrays = append(arrays, job.number)
 	}
-	if summary, err = sbatch(ctx, j.summaryCall(chains), stderr); err != nil {
-		return "", "", fmt.Errorf("the chains are queued as job %s, but their summary is not: %w; run engine summary when they are done", chains, err)
-	}
-	return chains, summary, nil
-}
-
-// jobNumber finds the number in "123", in "123;cluster", and after a site's own messages.
-var jobNumber = regexp.MustCompile(`(\d+)(;\S*)?\s*$`)
-
-func sbatch(ctx context.Context, call []string, stderr io.Writer) (string, error) {
-	cmd := exec.CommandContext(ctx, call[0], call[1:]...)
-	cmd.Stderr = stderr
-	out, err := cmd.Output()
+	job, err := sbatch(ctx, j.summaryCall(arrays), stderr)
 	if err != nil {
-		return "", fmt.Errorf("sbatch: %w", err)
+		return nil, "", fmt.Errorf("the chains are queued as job %s, but their summary is not: %w; run engine summary when they are done", strings.Join(arrays, ", "), err)
 	}
-	found := jobNumber.FindSubmatch(out)
-	if found == nil {
-		return "", fmt.Errorf("sbatch printed %q, and no job number", out)
-	}
-	return string(found[1]), nil
+	return arrays, job.number, nil
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:=,@%+-]+$`)
