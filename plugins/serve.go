@@ -14,6 +14,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/keepalive"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
@@ -56,6 +57,8 @@ func Serve(registry engine.Registry) error {
 			Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: stderr}),
 			GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 				return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32),
+					// A suspended host answers no ping, and must not be dropped for it.
+					grpc.KeepaliveParams(keepalive.ServerParameters{Time: math.MaxInt64}),
 					grpc.StaticStreamWindowSize(protocol.Window), grpc.StaticConnWindowSize(protocol.Window))...)
 			},
 		})

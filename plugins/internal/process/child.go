@@ -53,10 +53,14 @@ func (c *child) Start(context.Context) (err error) {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := c.cmd.Start()
-		if started <- err; err != nil {
+		if err != nil {
+			started <- err
 			return
 		}
+		endFamily := watchFamily(c.cmd.Process)
+		started <- nil
 		_ = c.cmd.Wait() // ProcessState tells how it ended
+		endFamily()
 		c.stdout.flush()
 		close(c.done)
 		_ = c.stdout.pipe.Close()

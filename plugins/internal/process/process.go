@@ -84,9 +84,7 @@ func (p *Process) connect(ctx context.Context) error {
 		TLSConfig:        config, UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: dir},
 		StartTimeout: p.program.command.StartLimit + time.Minute, // ctx ends first
 		Logger:       hclog.NewNullLogger(), SyncStdout: &p.child.output, SyncStderr: &p.child.output,
-		GRPCDialOptions: []grpc.DialOption{
-			grpc.WithStaticStreamWindowSize(protocol.Window), grpc.WithStaticConnWindowSize(protocol.Window),
-		},
+		GRPCDialOptions: dialOptions(),
 		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, _ string) (runner.Runner, error) {
 			p.child.cmd.Env = append(cmd.Env, env...)
 			return p.child, nil
@@ -103,6 +101,13 @@ func (p *Process) connect(ctx context.Context) error {
 	p.Client, _ = service.(protocol.PluginClient) // the only type that the set dispenses
 	p.Description, err = p.Client.Describe(ctx, &protocol.DescribeRequest{})
 	return err
+}
+
+func dialOptions() []grpc.DialOption {
+	return []grpc.DialOption{
+		grpc.WithStaticStreamWindowSize(protocol.Window), grpc.WithStaticConnWindowSize(protocol.Window),
+		grpc.WithIdleTimeout(0), // the socket has no name left to dial again
+	}
 }
 
 // socketDir makes a private folder whose path leaves room for go-plugin's names
