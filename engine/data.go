@@ -16,10 +16,11 @@ import (
 // Data is a data set after selection and transformation. It is shared by all
 // chains: treat everything that it returns as read-only.
 type Data struct {
-	info    DataInfo
-	source  DataSource
-	notices []string
-	doubts  []table.Doubt
+	footprint *footprint // nil outside a model
+	info      DataInfo
+	source    DataSource
+	notices   []string
+	doubts    []table.Doubt
 }
 
 // DataInfo is what a [Data] tells without reading its source.
@@ -64,7 +65,14 @@ func (d *Data) SHA256() string { return d.info.SHA256 }
 
 // Values returns the observations, with NaN for missing cells. A large file is
 // not held in memory until this is called.
-func (d *Data) Values(ctx context.Context) (*mat.Dense, error) { return d.source.Values(ctx) }
+func (d *Data) Values(ctx context.Context) (*mat.Dense, error) {
+	if d.footprint != nil {
+		if err := d.footprint.claimCells(d); err != nil {
+			return nil, err
+		}
+	}
+	return d.source.Values(ctx)
+}
 
 // Moments returns the column means and the centred cross-product of complete
 // data, without holding the rows in memory.

@@ -28,9 +28,9 @@ func (e *SpecError) Error() string {
 		b.WriteString(e.File + ": ")
 	}
 	if place := joinPath(e.Section, e.Key); place != "" {
-		b.WriteString(place + ": ")
+		b.WriteString(clip(place, 400) + ": ")
 	}
-	fmt.Fprint(&b, e.Err)
+	b.WriteString(clip(fmt.Sprint(e.Err), 3000))
 	return b.String()
 }
 

@@ -5,6 +5,11 @@ import (
 	"strings"
 )
 
+const (
+	maxKeyBytes     = 4096
+	maxIndexedParts = 8
+)
+
 // lineIndex gives the line of each table and key of a TOML text, by paths such
 // as "nodes.K.df" and "moves[2].type". The TOML library keeps one position for
 // each key, which cannot tell the entries of [[moves]] apart.
@@ -12,6 +17,7 @@ type lineIndex map[string]int
 
 // find returns the line of path, or else of the nearest table around it.
 func (lines lineIndex) find(path string) int {
+	path = path[:min(len(path), maxKeyBytes)]
 	for {
 		if line, ok := lines[path]; ok {
 			return line
@@ -24,9 +30,10 @@ func (lines lineIndex) find(path string) int {
 	}
 }
 
-// indexLines also returns how deeply brackets and dotted keys nest. It only has
-// to tell strings and comments from the rest: the library checks the syntax.
-func indexLines(text string) (lines lineIndex, nesting int) {
+// indexLines also returns how deeply brackets and dotted keys nest. It stops at a key that is
+// too long, and gives its line: the cost of a key, here and in the library, is the length of its whole path.
+// It only has to tell strings and comments from the rest: the library checks the syntax.
+func indexLines(text string) (lines lineIndex, nesting, longKey int) {
 	lines = lineIndex{}
 	entries := map[string]int{}
 	var (
@@ -35,9 +42,14 @@ func indexLines(text string) (lines lineIndex, nesting int) {
 		inValue     bool
 		depth, dots int
 		headerDepth int
+		keyBytes    int // of what may turn out to be a key, in an inline table too
 	)
 	line := 1
 	note := func(path string) {
+		// Dots within quotes could make a key of any number of parts.
+		if parts := strings.SplitN(path, ".", maxIndexedParts+1); len(parts) > maxIndexedParts {
+			path = strings.Join(parts[:maxIndexedParts], ".")
+		}
 		for ; path != ""; path = path[:max(strings.LastIndexAny(path, ".["), 0)] {
 			if _, seen := lines[path]; seen {
 				break
@@ -47,7 +59,14 @@ func indexLines(text string) (lines lineIndex, nesting int) {
 		name.Reset()
 	}
 	for i := 0; i < len(text) && nesting <= maxNesting; i++ {
-		switch c := text[i]; {
+		c := text[i]
+		if keyBytes > maxKeyBytes && (c == '=' || c == ']' && !inValue) {
+			return lines, nesting, line
+		}
+		if strings.IndexByte("\n,=[]{}", c) >= 0 {
+			keyBytes = 0
+		}
+		switch {
 		case c == '\n':
 			line++
 			dots = 0
@@ -65,6 +84,7 @@ func indexLines(text string) (lines lineIndex, nesting int) {
 				name.WriteString(strings.Trim(text[i:end], string(c)))
 			}
 			line += strings.Count(text[i:end], "\n")
+			keyBytes += end - i
 			i = end - 1
 		case c == '[' || c == '{':
 			depth++
@@ -84,6 +104,7 @@ func indexLines(text string) (lines lineIndex, nesting int) {
 		case c == ',':
 			dots = 0
 		case c != ' ' && c != '\t':
+			keyBytes++
 			if c == '.' {
 				dots++
 			}
@@ -93,7 +114,7 @@ func indexLines(text string) (lines lineIndex, nesting int) {
 		}
 		nesting = max(nesting, depth, dots)
 	}
-	return lines, nesting
+	return lines, nesting, 0
 }
 
 // stringEnd returns the index after the string that opens at start.

@@ -108,9 +108,12 @@ func (s *Spec) decode(raw []byte) (map[string]Param, error) {
 	if err != nil {
 		return nil, err
 	}
-	var nesting int
-	if s.lines, nesting = indexLines(source); nesting > maxNesting {
+	var nesting, longKey int
+	if s.lines, nesting, longKey = indexLines(source); nesting > maxNesting {
 		return nil, fmt.Errorf("brackets or dotted keys nest more than %d deep; is this a TOML spec?", maxNesting)
+	}
+	if longKey > 0 {
+		return nil, &SpecError{File: s.file, Line: longKey, Err: fmt.Errorf("a key may have at most %d bytes; shorten it, or look for a misplaced quote", maxKeyBytes)}
 	}
 	var tree map[string]any
 	if _, err := toml.Decode(source, &tree); err != nil {

@@ -27,6 +27,7 @@ type Model struct {
 	moves []MoveSpec
 	// statistics is the number of columns, at the end of a draw, that moves report.
 	statistics int
+	footprint  *footprint
 
 	mu       sync.Mutex
 	matrices map[string]matrixFile
@@ -111,6 +112,11 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		m.data[name] = data
 		m.plan.Data = append(m.plan.Data, data)
 		m.plan.Warnings = append(m.plan.Warnings, data.notices...)
+	}
+	m.footprint = newFootprint(ctx, m.spec.Run.Chains)
+	defer m.footprint.settle()
+	for _, data := range m.data {
+		data.footprint = m.footprint
 	}
 	g, err := m.build(ctx)
 	if err != nil {

@@ -109,7 +109,7 @@ func (p Param) String() string {
 	case nil:
 		return "nothing"
 	case string:
-		return strconv.Quote(v)
+		return strconv.Quote(clip(v, 400))
 	case []Param:
 		return fmt.Sprintf("a list of %d", len(v))
 	case map[string]Param:

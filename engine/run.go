@@ -47,6 +47,9 @@ type Progress struct {
 // error that wraps ctx.Err(). A failure in a chain is a [*RunError]. If
 // [RunOptions.MaxTime] runs out during the warm-up, the error is [ErrNoDraws].
 func (m *Model) Run(ctx context.Context, options RunOptions) (*Result, error) {
+	if err := m.footprint.admit(m.spec.Run.Chains); err != nil {
+		return nil, err
+	}
 	r := m.newRunner(options)
 	for number := 1; number <= m.spec.Run.Chains; number++ {
 		r.chains = append(r.chains, &stint{runner: r, number: number})
@@ -83,7 +86,7 @@ func (r *runner) sampleToLook(ctx context.Context, least int) (draws int, onTime
 	defer func() { err = r.rest(ctx, err) }()
 	run := r.model.spec.Run
 	for draws = run.nextLook(least); ; draws = run.nextLook(draws + 1) {
-		if onTime, err = r.sampleInTime(ctx, draws); err != nil || !onTime || draws == run.Draws || !r.fallsShort(draws) {
+		if onTime, err = r.sampleInTime(ctx, draws); err != nil || !onTime || draws == run.Draws || r.crowded() || !r.fallsShort(draws) {
 			return draws, onTime, err
 		}
 	}

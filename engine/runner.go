@@ -54,17 +54,16 @@ func (r *runner) newShift(parent context.Context) *shift {
 	return s
 }
 
-// sample brings each chain to the given number of draws, or as far as the time limit
-// allows, and returns the numbers reached. The first failure stops the others.
-func (r *runner) sample(parent context.Context, draws int, limit time.Duration) (kept []int, failure error) {
+// sampleTogether is sample for chains that are open at once. The first failure stops the others.
+func (r *runner) sampleTogether(parent context.Context, chains []*stint, draws int, limit time.Duration) (kept []int, failure error) {
 	if r.shift == nil {
 		r.shift = r.newShift(parent)
 	}
 	ctx, work, cancel := r.shift.ctx, r.shift.work, r.shift.cancel
 	var group sync.WaitGroup
 	var mu sync.Mutex
-	kept = make([]int, len(r.chains))
-	for i, s := range r.chains {
+	kept = make([]int, len(chains))
+	for i, s := range chains {
 		group.Go(func() {
 			r.cores <- struct{}{}
 			defer func() { <-r.cores }()
@@ -92,6 +91,9 @@ func (r *runner) sample(parent context.Context, draws int, limit time.Duration) 
 
 // rest saves and closes the chains that are open, after sampling has ended with that failure or none.
 func (r *runner) rest(ctx context.Context, failure error) error {
+	if r.shift == nil {
+		return failure
+	}
 	var group sync.WaitGroup
 	errs := make([]error, len(r.chains))
 	for i, s := range r.chains {

@@ -68,7 +68,7 @@ func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table
 	if isPipe(file) {
 		options.Table.Name, source = "standard input", spool(cmd, file)
 	}
-	choice, err := fit.Choose(cmd.Context(), source, options)
+	choice, err := promptly(cmd.Context(), func() (*fit.Choice, error) { return fit.Choose(cmd.Context(), source, options) })
 	if errors.Is(err, context.Canceled) {
 		return nil, nil, err
 	} else if err != nil {

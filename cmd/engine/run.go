@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/headroom"
 	"github.com/wishbone/wishbone/internal/output/runfolder"
 	"github.com/wishbone/wishbone/internal/tools/slurm"
 )
@@ -55,7 +57,7 @@ func runCommand() *cobra.Command {
 
 // loadModel loads a spec, lets edit change it if edit is not nil, and compiles it. The file "-" in it is standard input.
 func loadModel(cmd *cobra.Command, file string, edit func(*engine.Spec) error) (*engine.Model, error) {
-	spec, err := engine.LoadFile(cmd.Context(), file, registry(cmd))
+	spec, err := promptly(cmd.Context(), func() (*engine.Spec, error) { return engine.LoadFile(cmd.Context(), file, registry(cmd)) })
 	if err == nil && edit != nil {
 		err = edit(spec)
 	}
@@ -74,7 +76,11 @@ func loadModel(cmd *cobra.Command, file string, edit func(*engine.Spec) error) (
 
 // compile also prints the model's warnings.
 func compile(cmd *cobra.Command, spec *engine.Spec) (*engine.Model, error) {
-	model, err := spec.Compile(cmd.Context(), registry(cmd))
+	ctx := cmd.Context()
+	if slices.Contains([]string{"fit", "run", "resume", "check", "summary", "report"}, cmd.Name()) && !cmd.Flags().Changed("chain") {
+		ctx = headroom.ForWholeRun(ctx)
+	}
+	model, err := promptly(ctx, func() (*engine.Model, error) { return spec.Compile(ctx, registry(cmd)) })
 	if err != nil {
 		return nil, err
 	}

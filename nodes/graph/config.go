@@ -11,6 +11,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/gauge"
+	"github.com/wishbone/wishbone/internal/base/headroom"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/param"
@@ -63,6 +64,11 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 		return nil, err
 	}
 	p := len(labels)
+	if ledger, ok := scope.(headroom.Ledger); ok {
+		if err := ledger.ClaimSquare(p); err != nil {
+			return nil, err
+		}
+	}
 	n := &Node{name: scope.Name(), labels: labels, value: engine.NewValue(p, p), graph: bitgraph.New(p)}
 	n.panel, _ = scope.(gauge.Panel)
 	if streamer, ok := scope.(wire.Streamer); ok {

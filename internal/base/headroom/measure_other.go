@@ -1,0 +1,5 @@
+//go:build !linux && !darwin
+
+package headroom
+
+func measure() Room { return unlimited() }
