@@ -12,14 +12,14 @@ const tidyTime = 700 * time.Millisecond
 // calculation. The work is then left to end with the process, so it must write nothing that lasts.
 func promptly[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	var result, none T
-	done := make(chan error, 1)
+	var err error
+	done := make(chan struct{})
 	go func() {
-		var err error
+		defer close(done)
 		result, err = work()
-		done <- err
 	}()
 	select {
-	case err := <-done:
+	case <-done:
 		if ctx.Err() == nil {
 			return result, err
 		}
