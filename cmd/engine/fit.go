@@ -53,12 +53,11 @@ func runFit(cmd *cobra.Command, file string, options *modelFlags, flags *runFlag
 	if given := cmd.Flags().Changed; !given("draws") && !given("max-time") {
 		flags.maxTime = fitTime
 	}
-	name, saved := "-", runfolder.StandardInput
+	name := "-"
 	if !isPipe(file) {
 		if name, err = filepath.Abs(file); err != nil {
 			return err
 		}
-		saved = name
 	}
 	spec, err := engine.Parse(cmd.Context(), []byte(choice.Spec(name, settings)), ".", registry(cmd))
 	if err != nil {
@@ -73,7 +72,7 @@ func runFit(cmd *cobra.Command, file string, options *modelFlags, flags *runFlag
 	if err != nil {
 		return err
 	}
-	path, err := folder.SaveText("spec.toml", choice.Spec(saved, settings))
+	path, err := folder.SaveText("spec.toml", choice.Spec(folder.SpecName(name), settings))
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -38,41 +39,62 @@ func resumeCommand() *cobra.Command {
 }
 
 func summaryCommand() *cobra.Command {
-	return &cobra.Command{
+	var flags runFlags
+	cmd := &cobra.Command{
 		Use:     "summary DIR",
 		Short:   "Rebuild and show a run's tables, even while it runs",
 		Long:    "Pool the chains of a run as of their last checkpoints, show the results, and write the tables and the page.",
 		Example: "  engine summary runs/genes",
 		Args:    oneArgument("the run folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return summarize(cmd, args[0], func(result *engine.Result) {
-				printResult(cmd.OutOrStdout(), result, args[0])
+			return summarize(cmd, args[0], &flags, true, func(result *engine.Result, dir string) {
+				printResult(cmd.OutOrStdout(), result, dir)
 			})
 		},
 	}
+	addElsewhere(cmd, &flags)
+	return cmd
 }
 
 func reportCommand() *cobra.Command {
-	return &cobra.Command{
+	var flags runFlags
+	cmd := &cobra.Command{
 		Use:     "report DIR",
 		Short:   "Rebuild a run's page, even while it runs",
 		Long:    "Pool the chains of a run as of their last checkpoints, and write the page and the tables.",
 		Example: "  engine report runs/genes",
 		Args:    oneArgument("the run folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return summarize(cmd, args[0], func(*engine.Result) {
-				fmt.Fprintln(cmd.OutOrStdout(), printable(filepath.Join(args[0], runfolder.ReportName)))
+			return summarize(cmd, args[0], &flags, false, func(_ *engine.Result, dir string) {
+				fmt.Fprintln(cmd.OutOrStdout(), printable(filepath.Join(dir, runfolder.ReportName)))
 			})
 		},
 	}
+	addElsewhere(cmd, &flags)
+	return cmd
 }
 
-func summarize(cmd *cobra.Command, dir string, show func(*engine.Result)) error {
+func addElsewhere(cmd *cobra.Command, flags *runFlags) {
+	cmd.Flags().StringVar(&flags.out, "out", "", "write the tables and the page to this `folder`, and only read the run's")
+	cmd.Flags().BoolVar(&flags.force, "force", false, "write into an --out folder that is not empty")
+}
+
+// summarize calls show with the result and its folder. If showingIsEnough, the run's may be read-only.
+func summarize(cmd *cobra.Command, dir string, flags *runFlags, showingIsEnough bool, show func(*engine.Result, string)) error {
 	folder, err := openFolder(cmd, dir, func(*engine.Settings) error { return nil })
 	if err != nil {
 		return err
 	}
-	result, err := folder.Summarize(cmd.Context())
+	out := cmp.Or(flags.out, dir)
+	result, err := folder.SummarizeTo(cmd.Context(), out, flags.existing())
+	if flags.out == "" && runfolder.IsReadOnly(err) {
+		if !showingIsEnough {
+			return fmt.Errorf("%w, with --out", err)
+		}
+		if result, err = folder.Result(cmd.Context()); err == nil {
+			result.Warnings = append(result.Warnings, dir+" is read-only, so its tables and page are not rebuilt; --out writes them to another folder")
+		}
+	}
 	if errors.Is(err, engine.ErrNoDraws) {
 		printWarnings(cmd.ErrOrStderr(), []string{"the run is partial, and has nothing to show: no checkpoint holds a draw yet; " +
 			"wait for the warm-up to end or, if the run has stopped, go on with " + followUp(cmd, "resume", dir)})
@@ -80,7 +102,7 @@ func summarize(cmd *cobra.Command, dir string, show func(*engine.Result)) error 
 	} else if err != nil {
 		return err
 	}
-	show(result)
+	show(result, out)
 	printWarnings(cmd.ErrOrStderr(), result.Warnings)
 	return nil
 }

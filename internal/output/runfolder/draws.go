@@ -28,21 +28,18 @@ type drawsFile struct {
 }
 
 // openDraws drops whatever follows the covered part.
-func openDraws(path string, c cover, columns []string) (*drawsFile, error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, err
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+func (f *Folder) openDraws(name string, c cover, columns []string) (*drawsFile, error) {
+	file, err := f.openInPlace(name)
 	if err != nil {
 		return nil, err
 	}
 	if err := file.Truncate(c.bytes); err != nil {
-		return nil, cmp.Or(err, file.Close())
+		return nil, cannotWrite(cmp.Or(err, file.Close()))
 	}
 	d := &drawsFile{file: file, written: c}
 	if c.bytes == 0 {
 		d.pending = csvout.Header(nil, append([]string{".chain", ".iteration"}, columns...)...)
-		syncDir(filepath.Dir(path))
+		f.syncDir(filepath.Dir(name))
 	}
 	return d, nil
 }
@@ -76,19 +73,19 @@ func (d *drawsFile) sync() error {
 }
 
 // readDraws passes the covered part of a draws file to read.
-func readDraws(path string, c cover, read func(io.Reader) error) error {
-	file, err := os.Open(path)
+func (f *Folder) readDraws(name string, c cover, read func(io.Reader) error) error {
+	file, err := openIn(f.dir, name)
 	if err != nil {
 		return err
 	}
 	return cmp.Or(read(io.LimitReader(file, c.bytes)), file.Close())
 }
 
-func verifyDraws(path string, c cover) error {
+func (f *Folder) verifyDraws(name string, c cover) error {
 	if c.bytes == 0 {
 		return nil
 	}
-	err := readDraws(path, c, func(r io.Reader) error {
+	err := f.readDraws(name, c, func(r io.Reader) error {
 		hash := crc32.New(crc32.MakeTable(crc32.Castagnoli))
 		n, err := io.Copy(hash, r)
 		if err == nil && (n != c.bytes || hash.Sum32() != c.checksum) {

@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -33,7 +32,7 @@ func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err
 		cautions = append(cautions, "the run has not converged; see its report")
 	}
 	path := filepath.Join(dir, "edges.csv")
-	file, err := os.Open(path)
+	file, err := openIn(dir, "edges.csv")
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, refusef("%s has no edges.csv: its model has no network, or its tables are not written yet", dir)
 	} else if err != nil {

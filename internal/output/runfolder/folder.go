@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/wishbone/wishbone/engine"
 )
@@ -67,7 +68,7 @@ func Create(ctx context.Context, dir string, model *engine.Model, existing Exist
 		return nil, refusef("cannot make the run folder: %w; choose another with --out", err)
 	}
 	return f, f.locked(ctx, func() error {
-		if _, err := os.Stat(f.path(manifestName)); err == nil {
+		if slices.Contains(f.glob("*.json"), manifestName) {
 			switch existing {
 			case Refuse:
 				return refusef("%s: %w and is not empty; go on with engine resume, choose another --out, or overwrite it with --force", dir, fs.ErrExist)
@@ -80,6 +81,9 @@ func Create(ctx context.Context, dir string, model *engine.Model, existing Exist
 }
 
 func (f *Folder) create(ctx context.Context) (err error) {
+	if err := f.checkDirectories(); err != nil {
+		return err
+	}
 	if err := f.clear(ctx); err != nil {
 		return err
 	}
@@ -106,9 +110,11 @@ func (f *Folder) Model() *engine.Model { return f.model }
 
 // SaveText writes a file for the user, such as a spec to edit, and returns its path.
 func (f *Folder) SaveText(name, text string) (string, error) {
-	return f.path(name), f.write(name, func(w *bufio.Writer) error {
-		_, err := w.WriteString(text)
-		return err
+	return f.path(name), f.locked(context.Background(), func() error {
+		return f.write(name, func(w *bufio.Writer) error {
+			_, err := w.WriteString(text)
+			return err
+		})
 	})
 }
 
@@ -128,13 +134,12 @@ func (f *Folder) clear(ctx context.Context) error {
 	}
 	var names []string
 	for _, pattern := range []string{"checkpoints/chain-*.ckpt", "checkpoints/chain-*.prev", "draws/chain-*.csv"} {
-		found, _ := fs.Glob(os.DirFS(f.dir), pattern) // the patterns are valid
-		names = append(names, found...)
+		names = append(names, f.glob(pattern)...)
 	}
 	if old, err := readManifest(f.dir); err == nil {
-		names = slices.Concat(names, old.Files, []string{ReportName})
+		names = slices.Concat(names, old.tables(), []string{ReportName})
 		for _, in := range old.Inputs {
-			if !f.reads(in.Copy) {
+			if strings.HasPrefix(in.Copy, "inputs/") && !f.reads(in.Copy) {
 				names = append(names, in.Copy)
 			}
 		}

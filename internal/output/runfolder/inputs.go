@@ -13,8 +13,8 @@ import (
 	"strings"
 )
 
-// StandardInput is where a folder keeps data that came as the file "-".
-const StandardInput = "inputs/stdin"
+// standardInput is where a folder keeps data that came as the file "-".
+const standardInput = "inputs/stdin"
 
 // copiedBytes is the largest file that a folder copies if it could also name it.
 const copiedBytes = 256 << 20
@@ -34,7 +34,7 @@ func (f *Folder) copyInputs() error {
 	for _, name := range f.model.Plan().Files {
 		in := input{Name: name, Copy: "inputs/" + name[strings.LastIndexAny(name, `/\:`)+1:]}
 		if name == "-" {
-			in.Copy = StandardInput
+			in.Copy = standardInput
 		}
 		for slices.ContainsFunc(f.manifest.Inputs, func(other input) bool { return strings.EqualFold(other.Copy, in.Copy) }) {
 			in.Copy += "_"
@@ -58,7 +58,7 @@ func (f *Folder) copyInput(in *input) (err error) {
 		if err != nil {
 			return err
 		}
-		if own, err := os.Stat(f.path(in.Copy)); err == nil && os.SameFile(info, own) {
+		if os.SameFile(info, f.stat(in.Copy)) {
 			in.SHA256, err = checksum(source)
 			return err
 		}
@@ -84,7 +84,8 @@ func checksum(r io.Reader) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// reads reports whether the model reads the folder's file of that name.
+// reads reports whether the model reads the folder's file of that name. It looks through
+// any link, opening nothing, since a link by which the model reads must be kept too.
 func (f *Folder) reads(name string) bool {
 	own, err := os.Stat(f.path(name))
 	return err == nil && slices.ContainsFunc(f.model.Plan().Files, func(input string) bool {
@@ -102,15 +103,32 @@ func (f *Folder) reads(name string) bool {
 	})
 }
 
-// locate returns the path of the file as it was when the run began.
-func (in input) locate(dir string) (string, error) {
-	own := filepath.Join(dir, filepath.FromSlash(in.Copy))
-	for _, path := range []string{own, in.Original} {
-		if found, err := in.verify(path); found || err != nil {
-			return path, err
+// SpecName is how a spec in the folder names one of the model's files: by its copy, if it has one.
+func (f *Folder) SpecName(name string) string {
+	for _, in := range f.manifest.Inputs {
+		if in.Name == name && f.stat(in.Copy) != nil {
+			return in.Copy
 		}
 	}
-	return "", refusef("the run needs its input %q; put that file at %s", in.Name, own)
+	return name
+}
+
+// locate returns a way to open the file as it was when the run began.
+func (in input) locate(dir string) (func() (*os.File, error), error) {
+	if !isInside(in.Copy) {
+		return nil, refusef("%s has %q as the copy of an input, which is no place in the folder; restore that file from a backup",
+			filepath.Join(dir, manifestName), in.Copy)
+	}
+	own := filepath.Join(dir, filepath.FromSlash(in.Copy))
+	if file, err := openIn(dir, in.Copy); err == nil {
+		return func() (*os.File, error) { return openIn(dir, in.Copy) }, in.compare(file, own)
+	} else if errors.Is(err, errLink) {
+		return nil, err
+	}
+	if found, err := in.verify(in.Original); found {
+		return func() (*os.File, error) { return os.Open(in.Original) }, err
+	}
+	return nil, refusef("the run needs its input %q; put that file at %s", in.Name, own)
 }
 
 // verify refuses a file at path that has other contents than the input.
@@ -140,7 +158,7 @@ func (f *Folder) matchOriginals() error {
 	}
 	for _, in := range f.manifest.Inputs {
 		if found, err := in.verify(in.Original); found && err != nil {
-			if _, missing := os.Stat(f.path(in.Copy)); missing == nil {
+			if f.stat(in.Copy) != nil {
 				return refusef("%w (%s is a copy of it as it was)", err, f.path(in.Copy))
 			}
 			return err

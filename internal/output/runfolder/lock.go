@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
-	"syscall"
+	"runtime"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -26,22 +24,31 @@ var ErrBusy = errors.New("another process is writing it")
 
 func chainLock(chain int) string { return fmt.Sprintf("checkpoints/chain-%d.lock", chain) }
 
-// lock waits for the named lock until ctx ends.
-func (f *Folder) lock(ctx context.Context, name string) (release func(), err error) {
-	l := flock.New(f.path(name), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
-	_, err = l.TryLockContext(ctx, lockPoll)
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) {
+// lock waits for the named lock until ctx ends, and then sweeps the files that it covers.
+func (f *Folder) lock(ctx context.Context, name string, covers ...string) (release func(), err error) {
+	// flock takes only a path. So the file is checked and made here, and flock may make none.
+	file, err := f.openInPlace(name)
+	if err != nil {
+		return nil, err
+	}
+	_ = file.Close() // nothing was written
+	l := flock.New(f.path(name), flock.SetFlag(os.O_RDWR))
+	held, err := l.TryLockContext(ctx, lockPoll)
+	if hasNoLocks(runtime.GOOS, err) {
 		err = nil
 		if name != lockName {
 			f.Warn(fmt.Sprintf("the file system cannot lock %s; see to it that only one process runs that chain", f.path(name)))
 		}
+	}
+	if err == nil {
+		f.sweep(held, covers...)
 	}
 	return func() { _ = l.Close() }, cannotWrite(err) // the lock ends with the process in any case
 }
 
 // locked runs do under the lock that covers run.json and the results.
 func (f *Folder) locked(ctx context.Context, do func() error) error {
-	release, err := f.lock(ctx, lockName)
+	release, err := f.lock(ctx, lockName, "*", "inputs/*", "precision/*", "slurm/*")
 	if err != nil {
 		return err
 	}
@@ -51,12 +58,10 @@ func (f *Folder) locked(ctx context.Context, do func() error) error {
 
 // lockChain makes this process a chain's only writer.
 func (f *Folder) lockChain(ctx context.Context, chain int) (release func(), err error) {
-	if err := os.MkdirAll(filepath.Dir(f.path(chainLock(chain))), 0o777); err != nil {
-		return nil, cannotWrite(err)
-	}
+	latest, _ := checkpointNames(chain)
 	brief, cancel := context.WithTimeout(ctx, lockWait)
 	defer cancel()
-	release, err = f.lock(brief, chainLock(chain))
+	release, err = f.lock(brief, chainLock(chain), latest)
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		err = refusef("chain %d of %s is already running: %w; wait for that one to end, or stop it", chain, f.dir, ErrBusy)
 	}
@@ -66,8 +71,7 @@ func (f *Folder) lockChain(ctx context.Context, chain int) (release func(), err 
 // awaitIdle fails with ErrBusy if any chain is running. The caller holds the folder's
 // lock, so none can start.
 func (f *Folder) awaitIdle(ctx context.Context) error {
-	names, _ := fs.Glob(os.DirFS(f.dir), "checkpoints/chain-*.lock") // the pattern is valid
-	for _, name := range names {
+	for _, name := range f.glob("checkpoints/chain-*.lock") {
 		var chain int
 		if _, err := fmt.Sscanf(name, "checkpoints/chain-%d.lock", &chain); err != nil {
 			continue

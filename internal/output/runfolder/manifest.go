@@ -3,7 +3,7 @@ package runfolder
 import (
 	"bufio"
 	"encoding/json"
-	"os"
+	"errors"
 	"path/filepath"
 
 	"github.com/wishbone/wishbone/engine"
@@ -114,7 +114,7 @@ func (f *Folder) markRunning() error {
 }
 
 func (f *Folder) writeManifest() error {
-	defer syncDir(f.dir)
+	defer f.syncDir(".")
 	return f.write(manifestName, func(w *bufio.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
@@ -125,8 +125,10 @@ func (f *Folder) writeManifest() error {
 
 func readManifest(dir string) (m manifest, err error) {
 	path := filepath.Join(dir, manifestName)
-	data, err := os.ReadFile(path)
-	if err != nil {
+	data, err := readIn(dir, manifestName)
+	if errors.Is(err, errLink) {
+		return m, err
+	} else if err != nil {
 		return m, refusef("%s is not a run folder: %w; give the folder that a run has written", dir, err)
 	}
 	// A newer format may give the other fields new types, and Unmarshal goes on past those.

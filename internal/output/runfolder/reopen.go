@@ -35,15 +35,15 @@ func Load(ctx context.Context, dir string, registry engine.Registry) (*engine.Sp
 	if err != nil {
 		return nil, err
 	}
-	paths := map[string]string{}
+	openers := map[string]func() (*os.File, error){}
 	for _, in := range m.Inputs {
-		if paths[in.Name], err = in.locate(dir); err != nil {
+		if openers[in.Name], err = in.locate(dir); err != nil {
 			return nil, err
 		}
 	}
 	spec.Open = func(name string) (io.ReadCloser, error) {
-		if path, ok := paths[name]; ok {
-			return os.Open(path)
+		if open, ok := openers[name]; ok {
+			return open()
 		}
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}

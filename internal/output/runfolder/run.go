@@ -57,6 +57,9 @@ func (f *Folder) begin(ctx context.Context, chains []int) (*store, error) {
 	}
 	s := newStore(f)
 	err := f.locked(ctx, func() error {
+		if err := f.checkDirectories(); err != nil {
+			return err
+		}
 		if err := f.adopt(ctx); err != nil {
 			return err
 		}
@@ -131,16 +134,20 @@ func (f *Folder) Summarize(ctx context.Context) (result *engine.Result, err erro
 // publish writes the results, and deletes the tables of an earlier summary that are not among them.
 func (f *Folder) publish(result *engine.Result, s *store) error {
 	f.Tidy()
-	earlier := f.manifest.Files
-	if err := f.writeTables(result); err != nil {
-		return err
-	}
-	if err := f.write(ReportName, func(w *bufio.Writer) error { return report.Write(w, f.model, result) }); err != nil {
+	earlier := f.manifest.tables()
+	if err := f.writeResults(result); err != nil {
 		return err
 	}
 	f.manifest.record(result, f.model.Plan().Warnings)
 	f.manifest.Kernel = s.kernels()
-	return f.remove(slices.DeleteFunc(earlier, func(name string) bool { return slices.Contains(f.manifest.Files, name) })...)
+	return f.remove(slices.DeleteFunc(earlier, f.isCurrent)...)
+}
+
+func (f *Folder) writeResults(result *engine.Result) error {
+	if err := f.writeTables(result); err != nil {
+		return err
+	}
+	return f.write(ReportName, func(w *bufio.Writer) error { return report.Write(w, f.model, result) })
 }
 
 // WriteEnumeration makes a folder for the result of scoring every graph.

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,9 +37,7 @@ func newStore(f *Folder) *store {
 	return &store{folder: f, chains: make([]chainFiles, f.model.Spec().Run.Chains)}
 }
 
-func (s *store) drawsPath(chain int) string {
-	return s.folder.path(fmt.Sprintf("draws/chain-%d.csv", chain))
-}
+func drawsName(chain int) string { return fmt.Sprintf("draws/chain-%d.csv", chain) }
 
 func (s *store) claim(ctx context.Context, chain int) error {
 	unlock, err := s.folder.lockChain(ctx, chain)
@@ -76,12 +73,12 @@ func (s *store) Load(chain int) ([]byte, error) {
 }
 
 func (s *store) read(chain int, name string) (c cover, state []byte, err error) {
-	file, err := os.ReadFile(s.folder.path(name))
+	file, err := readIn(s.folder.dir, name)
 	if err != nil {
 		return c, nil, err
 	}
 	if c, state, err = parseCheckpoint(file); err == nil && c != s.chains[chain-1].saved {
-		err = verifyDraws(s.drawsPath(chain), c)
+		err = s.folder.verifyDraws(drawsName(chain), c)
 	}
 	return c, state, err
 }
@@ -105,8 +102,8 @@ func (s *store) warn(chain int, damage error, outcome string) {
 func (s *store) Append(draw engine.Draw) (err error) {
 	c := &s.chains[draw.Chain-1]
 	if c.draws == nil {
-		if c.draws, err = openDraws(s.drawsPath(draw.Chain), c.saved, s.folder.model.Plan().Columns); err != nil {
-			return cannotWrite(err)
+		if c.draws, err = s.folder.openDraws(drawsName(draw.Chain), c.saved, s.folder.model.Plan().Columns); err != nil {
+			return err
 		}
 	}
 	return cannotWrite(c.draws.append(draw))
@@ -134,13 +131,13 @@ func (s *store) SaveParts(chain int, state []wire.Part) error {
 	if err := s.folder.writeKeeping(latest, previous, func(w *bufio.Writer) error { return writeCheckpoint(w, covered, state) }); err != nil {
 		return err
 	}
-	syncDir(filepath.Dir(s.folder.path(latest)))
+	s.folder.syncDir(filepath.Dir(latest))
 	c.saved, c.sound = covered, true
 	return nil
 }
 
 func (s *store) Scan(chain, first, last int, visit func([]float64)) error {
-	return readDraws(s.drawsPath(chain), s.chains[chain-1].saved, func(r io.Reader) error { return scanDraws(r, first, last, visit) })
+	return s.folder.readDraws(drawsName(chain), s.chains[chain-1].saved, func(r io.Reader) error { return scanDraws(r, first, last, visit) })
 }
 
 // kernels names the paths that the chains have run on.

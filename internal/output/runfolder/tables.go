@@ -2,7 +2,11 @@ package runfolder
 
 import (
 	"bufio"
+	"fmt"
 	"io"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/csvout"
@@ -23,14 +27,40 @@ func (l *lines) put(line []byte) {
 	l.buf = line[:0]
 }
 
+// distinct names a table's file so that it differs from those taken in more than case. It does
+// so on every system, since a folder may be copied to one that ignores case.
+func distinct(stem string, taken []string) string {
+	for n, name := 2, stem+".csv"; ; n, name = n+1, fmt.Sprintf("%s-%d.csv", stem, n) {
+		if !slices.ContainsFunc(taken, func(other string) bool { return strings.EqualFold(other, name) }) {
+			return name
+		}
+	}
+}
+
+// tables lists the entries of Files that can be tables, and so may be deleted.
+func (m *manifest) tables() []string {
+	return slices.DeleteFunc(slices.Clone(m.Files), func(name string) bool {
+		name = strings.ToLower(name)
+		return !strings.HasSuffix(name, ".csv") || strings.HasPrefix(name, "inputs/") || strings.HasPrefix(name, "draws/")
+	})
+}
+
+// isCurrent reports whether name is that of a table just written, as the file system sees names.
+func (f *Folder) isCurrent(name string) bool {
+	return slices.ContainsFunc(f.manifest.Files, func(current string) bool {
+		return current == name || strings.EqualFold(current, name) && os.SameFile(f.stat(current), f.stat(name))
+	})
+}
+
 func (f *Folder) writeTables(result *engine.Result) (err error) {
 	f.manifest.Files = nil
 	table := func(name string, fill func(*lines)) {
 		if err != nil {
 			return
 		}
-		f.manifest.Files = append(f.manifest.Files, name+".csv")
-		err = f.write(name+".csv", func(w *bufio.Writer) error {
+		name = distinct(name, f.manifest.Files)
+		f.manifest.Files = append(f.manifest.Files, name)
+		err = f.write(name, func(w *bufio.Writer) error {
 			l := lines{w: w}
 			fill(&l)
 			return l.err
