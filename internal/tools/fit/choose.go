@@ -5,9 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
@@ -16,16 +14,15 @@ import (
 	"github.com/wishbone/wishbone/internal/table"
 )
 
-// priorDegree is the number of neighbours that the default edge prior expects of a variable.
-const priorDegree = 5
-
 // Options are the user's choices. What is left out is chosen from the data.
 type Options struct {
 	Table table.Options
 	// Layer is "gaussian", "copula", "studentt" or "dpmixture".
 	Layer string
-	// EdgePrior is a probability, or "learn".
+	// EdgePrior is a probability, "learn" or "blocks".
 	EdgePrior string
+	// DF and Scale are those of the G-Wishart prior. Scale is a number, or "learn".
+	DF, Scale string
 	// Group names a column whose values each get a precision matrix, and unless SharedGraph is set, a graph.
 	Group       string
 	SharedGraph bool
@@ -77,7 +74,7 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
 	}
 	c.chooseLayer(t)
-	c.chooseEdgePrior()
+	c.choosePriors()
 	if c.Group != "" {
 		// Every group must have the same columns, whatever its own rows look like.
 		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, t.Notices
@@ -88,20 +85,15 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 
 func (c *Choice) check() error {
 	layers := []string{"gaussian", "copula", "studentt", "dpmixture"}
-	prior, err := strconv.ParseFloat(c.EdgePrior, 64)
 	switch {
 	case c.Layer != "" && !slices.Contains(layers, c.Layer):
 		return fmt.Errorf("unknown --layer %q; %s", c.Layer, suggest.Hint(c.Layer, layers))
-	case c.EdgePrior != "" && c.EdgePrior != "learn" && (err != nil || !(prior > 0 && prior < 1)):
-		return fmt.Errorf("--edge-prior must be a probability strictly between 0 and 1, or learn; it is %q", c.EdgePrior)
-	case c.Layer == "dpmixture" && (c.Group != "" || c.EdgePrior == "learn"):
-		return errors.New("--layer dpmixture finds its own groups under a fixed edge prior; leave out --group and --edge-prior learn")
 	case c.SharedGraph && c.Group == "":
 		return errors.New("--shared-graph needs --group, to name the column that holds the groups")
 	case c.Table.N > 0 && (c.Group != "" || c.Layer != "" && c.Layer != "gaussian"):
 		return errors.New("a covariance matrix (--n) has no rows, so it takes neither --group nor a --layer other than gaussian")
 	}
-	return nil
+	return c.checkPriors()
 }
 
 func (c *Choice) say(topic, format string, args ...any) {
@@ -126,18 +118,4 @@ func (c *Choice) describeData(ctx context.Context, t *table.Table) error {
 		c.say("gaps", "%s, imputed in the chain (--missing drop leaves out their rows)", describe.Count(t.Missing, "missing cell"))
 	}
 	return nil
-}
-
-func (c *Choice) chooseEdgePrior() {
-	if c.EdgePrior == "learn" {
-		c.say("edge prior", "learned, from a uniform prior")
-		return
-	}
-	prior, err := strconv.ParseFloat(c.EdgePrior, 64)
-	digits := -1
-	if err != nil {
-		prior, digits = math.Min(priorDegree/float64(c.Variables-1), 0.5), 2
-	}
-	c.EdgePrior = strconv.FormatFloat(prior, 'g', digits, 64)
-	c.say("edge prior", "%s, which expects each variable to have %s neighbours", c.EdgePrior, describe.Number(prior*float64(c.Variables-1), 2))
 }

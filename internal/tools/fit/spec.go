@@ -1,12 +1,10 @@
 package fit
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/wishbone/wishbone/engine"
 )
@@ -38,14 +36,10 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.node("M", "dpmixture", "clusters of rows, each with its own network")
 		s.key("observed", quote("data"), "")
 		s.key("edge_prior", c.EdgePrior, "")
+		c.writeWishart(&s)
 		return s.String()
 	}
-	prior := c.EdgePrior
-	if prior == "learn" {
-		prior = quote("density")
-		s.node("density", "beta", "the prior probability of each edge")
-		s.line("a = 1", "b = 1")
-	}
+	prior := c.writeEdgePrior(&s)
 	var graphs []string
 	for _, g := range c.groups {
 		if !c.SharedGraph || graphs == nil {
@@ -59,8 +53,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		}
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
-		s.key("df", "3", "with scale = 1, a weak prior for standardised data")
-		s.key("scale", "1", "")
+		c.writeWishart(&s)
 		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers")
 		s.key("precision", quote("K"+g.suffix), "")
 		s.key("observed", quote("data"+g.suffix), "")
@@ -127,72 +120,4 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	s.list("na", t.NA)
 	s.list("levels", t.Levels)
 	s.list("accept", t.Accept)
-}
-
-// specText writes TOML with comments, which no encoder does.
-type specText struct{ strings.Builder }
-
-func (s *specText) line(lines ...string) {
-	for _, line := range lines {
-		s.WriteString(strings.Map(func(r rune) rune {
-			if unicode.IsControl(r) {
-				return ' '
-			}
-			return r
-		}, line) + "\n")
-	}
-}
-
-func (s *specText) key(name, value, comment string) {
-	if comment == "" {
-		s.line(name + " = " + value)
-	} else {
-		s.line(fmt.Sprintf("%-26s # %s", name+" = "+value, comment))
-	}
-}
-
-func (s *specText) number(name string, value int, comment string) {
-	if value != 0 {
-		s.key(name, strconv.Itoa(value), comment)
-	}
-}
-
-func (s *specText) list(name string, items []string) {
-	var quoted []string
-	for _, item := range items {
-		quoted = append(quoted, quote(item))
-	}
-	if quoted != nil {
-		s.key(name, "["+strings.Join(quoted, ", ")+"]", "")
-	}
-}
-
-func (s *specText) node(name, kind, comment string) {
-	s.line("", "[nodes."+key(name)+"]")
-	s.key("type", quote(kind), comment)
-}
-
-// key leaves a name bare if TOML allows it.
-func key(name string) string {
-	if name != "" && !strings.ContainsFunc(name, func(r rune) bool {
-		return r > unicode.MaxASCII || r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
-	}) {
-		return name
-	}
-	return quote(name)
-}
-
-func quote(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		switch {
-		case r == '"' || r == '\\':
-			b.WriteString(`\` + string(r))
-		case unicode.IsControl(r):
-			fmt.Fprintf(&b, `\u%04X`, r)
-		default:
-			b.WriteRune(r)
-		}
-	}
-	return `"` + b.String() + `"`
 }
