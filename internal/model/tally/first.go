@@ -43,7 +43,7 @@ func (t *Network) loadFirst(r *wire.Reader, closed, open int) {
 	t.allocate()
 	b, size := &t.edges, float64(open)
 	f := &firstFormat{make([]float64, t.pairs()), make([]float64, t.pairs()), r.Float() + size*size}
-	t.loadStride(r)
+	strengths := loadStride(r, t.p)
 	batch := make([]float64, t.p*t.p)
 	for _, x := range [][]float64{b.sum, f.squares, f.weighted, batch} {
 		r.Floats(x)
@@ -65,14 +65,19 @@ func (t *Network) loadFirst(r *wire.Reader, closed, open int) {
 		b.tracks[pair] = b.newTrack(pair)
 	}
 	b.retrack()
-	t.loadFirstPrecision(r, batch)
+	if t.withPrecision {
+		t.strengths = strengths
+	} else {
+		strengths = &firstStrengths{}
+	}
+	t.loadFirstPrecision(r, strengths, batch)
 }
 
 // loadFirstPrecision reads the dense sums, which are empty for a graph alone. work has p × p places.
-func (t *Network) loadFirstPrecision(r *wire.Reader, work []float64) {
+func (t *Network) loadFirstPrecision(r *wire.Reader, strengths *firstStrengths, work []float64) {
 	n := len(t.correlation)
 	precision, partial, squares := work[:n], work[n:2*n], make([]float64, n)
-	for _, x := range [][]float64{precision, t.diagonal, partial, squares, t.correlation, t.strengthSum, t.strengths} {
+	for _, x := range [][]float64{precision, t.diagonal, partial, squares, t.correlation, strengths.sum, strengths.kept} {
 		r.Floats(x)
 	}
 	for i := range t.links {

@@ -13,12 +13,8 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
-const (
-	// strengthDraws is the most draws of node strength kept for its quantiles.
-	strengthDraws = 512
-	// strip is the number of columns that are transposed at a time.
-	strip = 16
-)
+// strip is the number of columns that are transposed at a time.
+const strip = 16
 
 // Network is the running summary of one chain. Slices over pairs are in the order
 // (0,1), (0,2), ..., (1,2), ...
@@ -30,13 +26,15 @@ type Network struct {
 	// first is set only between loading a state of format 1 and the next draw.
 	first *firstFormat
 
-	links                  [][]link // of each variable, with the later ones, in rising order
-	diagonal, correlation  []float64
-	strengthSum, strengths []float64 // strengths holds every stride-th draw
-	stride                 int
+	links                 [][]link // of each variable, with the later ones, in rising order
+	diagonal, correlation []float64
+	moments               moments
+	sample                *Sample
+	strengths             *firstStrengths // nil unless the chain began in format 1
 
-	unit, strength, columns []float64 // work space
-	neighbors               []int
+	unit, columns []float64 // work space
+	draw          Draw
+	neighbors     []int
 }
 
 // link holds the sums of a pair that has been an edge. In a large graph, few pairs ever are.
@@ -47,7 +45,7 @@ type link struct {
 
 // New returns an empty summary for p variables.
 func New(p int, withPrecision bool) *Network {
-	return &Network{p: p, withPrecision: withPrecision, stride: 1}
+	return &Network{p: p, withPrecision: withPrecision, sample: NewSample(p)}
 }
 
 func (t *Network) pairs() int { return t.firstPair(t.p) }
@@ -66,9 +64,10 @@ func (t *Network) allocate() {
 		return
 	}
 	t.correlation, t.links = make([]float64, t.pairs()), make([][]link, t.p)
-	t.diagonal, t.strengthSum, t.unit, t.strength = nodes(), nodes(), nodes(), nodes()
-	t.strengths, t.neighbors = make([]float64, 0, strengthDraws*t.p), make([]int, 0, t.p)
+	t.diagonal, t.unit, t.moments, t.neighbors = nodes(), nodes(), newMoments(t.p), make([]int, 0, t.p)
+	t.draw = Draw{Diagonal: make([]float32, t.p), Predictability: make([]float32, t.p)}
 	if t.pairs() <= leastTracks { // a small graph never allocates again
+		t.draw.Links = make([]Link, 0, t.pairs())
 		for i := range t.links {
 			t.links[i] = make([]link, 0, t.p-1-i)
 		}
@@ -102,16 +101,25 @@ func (t *Network) AddPrecision(g *bitgraph.Graph, k []float64, covariance *mat.S
 		return errors.New("the precision matrix is not positive definite")
 	}
 	t.allocate()
-	p := t.p
+	p, sigma := t.p, covariance.RawSymmetric()
+	t.draw.Index, t.draw.Links = t.Draws(), t.draw.Links[:0]
 	for i := range p {
 		t.diagonal[i] += k[i*p+i]
-		t.unit[i], t.strength[i] = 1/math.Sqrt(k[i*p+i]), 0
+		t.unit[i] = 1 / math.Sqrt(k[i*p+i])
+		explained := max(1-1/(k[i*p+i]*sigma.Data[i*sigma.Stride+i]), 0)
+		t.moments.current[Predictability][i] = explained
+		t.draw.Diagonal[i], t.draw.Predictability[i] = float32(k[i*p+i]), float32(explained)
 	}
 	for i := range p {
 		t.addLinks(g, i, k[i*p:(i+1)*p])
 	}
-	t.addStrength()
-	sigma := covariance.RawSymmetric()
+	if t.strengths != nil {
+		t.strengths.add(t.Draws(), t.moments.current[Strength])
+	}
+	t.moments.endDraw()
+	if t.sample.Due(t.draw.Index) {
+		t.sample.Add(t.draw)
+	}
 	for i := range p {
 		t.unit[i] = 1 / math.Sqrt(sigma.Data[i*sigma.Stride+i])
 	}
@@ -139,22 +147,9 @@ func (t *Network) addLinks(g *bitgraph.Graph, i int, row []float64) {
 		l.precision += row[j]
 		l.partial += partial
 		l.partialSquares += partial * partial
-		t.strength[i] += math.Abs(partial)
-		t.strength[j] += math.Abs(partial)
+		t.moments.addLink(i, partial)
+		t.moments.addLink(j, partial)
+		t.draw.Links = append(t.draw.Links, Link{int32(i), int32(j), float32(partial)})
 	}
 	t.links[i] = links
-}
-
-func (t *Network) addStrength() {
-	kernel.Axpy(t.strengthSum, 1, t.strength)
-	if t.Draws()%t.stride != 0 {
-		return
-	}
-	if len(t.strengths) == strengthDraws*t.p {
-		for i := range strengthDraws / 2 {
-			copy(t.strengths[i*t.p:][:t.p], t.strengths[2*i*t.p:])
-		}
-		t.strengths, t.stride = t.strengths[:len(t.strengths)/2], 2*t.stride
-	}
-	t.strengths = append(t.strengths, t.strength...)
 }

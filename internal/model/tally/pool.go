@@ -2,12 +2,10 @@ package tally
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/numeric/diag"
 )
 
 // certain is how close to 1 a probability must be to count as 1. A doubt smaller
@@ -101,20 +99,31 @@ func bayesFactor(posterior, prior, draws float64) float64 {
 	return odds * (1 - prior) / prior
 }
 
-func (p *Pool) strength() []engine.Interval {
-	intervals := make([]engine.Interval, p.p)
-	var draws []float64
-	for i := range intervals {
-		sum := 0.0
-		draws = draws[:0]
-		for _, chain := range p.chains {
-			sum += chain.strengthSum[i]
-			for at := i; at < len(chain.strengths); at += p.p {
-				draws = append(draws, chain.strengths[at])
-			}
-		}
-		slices.Sort(draws)
-		intervals[i] = engine.Interval{Mean: sum / float64(p.draws), Q5: diag.Quantile(draws, 0.05), Q95: diag.Quantile(draws, 0.95)}
+// Samples returns the sample of each chain that has a draw. It is empty for a graph alone, and
+// lacks the draws that format 1 stored.
+func (p *Pool) Samples() []*Sample {
+	samples := make([]*Sample, len(p.chains))
+	for i, chain := range p.chains {
+		samples[i] = chain.sample
 	}
-	return intervals
+	return samples
+}
+
+// Sampled is the number of draws in all the samples.
+func (p *Pool) Sampled() (count int) {
+	for _, chain := range p.chains {
+		count += chain.sample.Len()
+	}
+	return count
+}
+
+// Draws unpacks the samples, by chain. It is nil if they are all empty.
+func (p *Pool) Draws() (chains [][]Draw) {
+	if p.Sampled() == 0 {
+		return nil
+	}
+	for _, s := range p.Samples() {
+		chains = append(chains, s.Draws())
+	}
+	return chains
 }

@@ -7,11 +7,14 @@ const stateFormat = 2
 
 // Size is a little more than the bytes that Save writes, unless zeros and values alternate.
 func (t *Network) Size() int {
-	b, links := &t.edges, 0
+	b, links, floats := &t.edges, 0, len(t.correlation)
+	if t.strengths != nil {
+		floats += len(t.strengths.kept) + t.p
+	}
 	for _, row := range t.links {
 		links += len(row)
 	}
-	return 16*len(b.sum) + (24+4*b.draws/batchSize(b.draws))*len(b.tracks) + 8*(len(t.correlation)+len(t.strengths)) + 27*links + 24*t.p + 256
+	return 16*len(b.sum) + (24+4*b.draws/batchSize(b.draws))*len(b.tracks) + 8*floats + 27*links + 80*t.p + t.sample.Size() + 256
 }
 
 // Save writes the summary.
@@ -26,11 +29,11 @@ func (t *Network) Save(w *wire.Writer) {
 	if !t.withPrecision {
 		return
 	}
-	w.Int(t.stride)
-	w.Int(len(t.strengths) / t.p)
-	for _, x := range [][]float64{t.diagonal, t.correlation, t.strengthSum, t.strengths} {
-		w.Floats(x)
-	}
+	w.Floats(t.diagonal)
+	w.Floats(t.correlation)
+	t.moments.save(w)
+	t.strengths.save(w)
+	t.sample.Save(w)
 	for _, row := range t.links {
 		w.Int(len(row))
 		for _, l := range row {
@@ -61,10 +64,11 @@ func (t *Network) Load(r *wire.Reader) {
 }
 
 func (t *Network) loadPrecision(r *wire.Reader) {
-	t.loadStride(r)
-	for _, x := range [][]float64{t.diagonal, t.correlation, t.strengthSum, t.strengths} {
-		r.Floats(x)
-	}
+	r.Floats(t.diagonal)
+	r.Floats(t.correlation)
+	t.moments.load(r)
+	t.strengths = loadFirstStrengths(r, t.p)
+	t.sample.Load(r)
 	for i := range t.links {
 		last := i
 		for range r.Count() {
@@ -76,16 +80,6 @@ func (t *Network) loadPrecision(r *wire.Reader) {
 			t.links[i], last = append(t.links[i], l), l.to
 		}
 	}
-}
-
-// loadStride reads how many draws of strength there are, and how far apart.
-func (t *Network) loadStride(r *wire.Reader) {
-	stride, kept := r.Int(), r.Int()
-	if stride < 1 || kept < 0 || kept > cap(t.strengths)/t.p {
-		r.Fail()
-		return
-	}
-	t.stride, t.strengths = stride, t.strengths[:kept*t.p]
 }
 
 func (b *batches) save(w *wire.Writer) {
