@@ -34,6 +34,7 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.EdgePrior, "edge-prior", "", "the prior `probability` of an edge, learn or blocks (default: 5 neighbours each, at most 0.5)")
 	flags.StringVar(&f.DF, "df", "", "the G-Wishart prior's degrees of freedom, a `number` above 2 (default 3)")
 	flags.StringVar(&f.Scale, "scale", "", "the G-Wishart prior's scale, a `number` or learn (default 1)")
+	flags.StringArrayVar(&f.Communities, "communities", nil, "for the bridge measures: `name=q1:q5,PHQ*`, repeated, or a CSV file of variable,community (default: those found)")
 	flags.IntVar(&t.N, "n", 0, "the file is the covariance or correlation matrix of so many `rows`")
 	flags.StringVar(&t.Transform, "transform", "", "the `way` to scale columns: standardize (default), rank-normal, center or none")
 	flags.StringVar(&t.Missing, "missing", "", "the `way` to treat gaps: impute (default) or drop")

@@ -36,6 +36,9 @@ type Config struct {
 	// Require and Forbid are lists of pairs that a random graph must have, or must not.
 	Require engine.Param `toml:"require"`
 	Forbid  engine.Param `toml:"forbid"`
+	// Communities are those of the bridge measures: a table of lists of variables, or a list of
+	// such lists. Variables that it leaves out form one more (default: the communities found).
+	Communities engine.Param `toml:"communities"`
 }
 
 // Pairs returns a list of pairs for a [Config], by name or by number counted from 1.
@@ -70,6 +73,9 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 		}
 	}
 	n := &Node{name: scope.Name(), labels: labels, value: engine.NewValue(p, p), graph: bitgraph.New(p)}
+	if n.communities, err = c.communities(labels); err != nil {
+		return nil, err
+	}
 	n.panel, _ = scope.(gauge.Panel)
 	if streamer, ok := scope.(wire.Streamer); ok {
 		streamer.StreamState(n, n.save)

@@ -21,6 +21,8 @@ type Node struct {
 	prior   Prior
 	learned engine.Node // the edge prior, if that is a node
 
+	communities []int32 // the user's, of each variable; may be nil
+
 	value   *engine.Value
 	graph   *bitgraph.Graph
 	synced  uint64 // the version of value that graph reflects

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/measure"
 	"github.com/wishbone/wishbone/internal/model/tally"
 )
 
@@ -127,6 +128,11 @@ func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 	}
 	if !n.fixed {
 		findings.Tables = []engine.Table{tally.GraphTable(n.name, n.labels, tally.MostVisited(visits), "undercount")}
+	}
+	for i := range pools {
+		if err := measure.Publish(ctx, &findings, &findings.Networks[i], &pools[i], n.communities); err != nil {
+			return findings, err
+		}
 	}
 	return findings, nil
 }

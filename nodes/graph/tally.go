@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/measure"
 	"github.com/wishbone/wishbone/internal/model/tally"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
@@ -67,7 +69,23 @@ func (t *Tally) LoadState(state []byte) error {
 // PoolTallies joins the saved states of tallies, one for each chain, into a network that
 // lacks only its Name and PrecisionName.
 func (n *Node) PoolTallies(states [][]byte) (engine.Network, error) {
+	return n.poolTallies(&tally.Pool{}, states)
+}
+
+// PublishTallies pools as [Node.PoolTallies] does, and adds to findings the network, under
+// that name, with its rows of the tables "nodes" and "communities".
+func (n *Node) PublishTallies(ctx context.Context, findings *engine.Findings, name string, states [][]byte) error {
 	var pool tally.Pool
+	network, err := n.poolTallies(&pool, states)
+	if err != nil {
+		return err
+	}
+	network.Name, network.PrecisionName = name, name
+	findings.Networks = append(findings.Networks, network)
+	return measure.Publish(ctx, findings, &network, &pool, n.communities)
+}
+
+func (n *Node) poolTallies(pool *tally.Pool, states [][]byte) (engine.Network, error) {
 	draws := 0
 	for _, state := range states {
 		t := n.NewTally()

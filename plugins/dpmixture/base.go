@@ -46,7 +46,7 @@ func newBase(ctx context.Context, c Config, scope engine.Scope, columns []string
 	for _, column := range columns {
 		names = append(names, engine.Text(column))
 	}
-	graphConfig := graph.Config{Variables: engine.List(names...), EdgePrior: c.EdgePrior}
+	graphConfig := graph.Config{Variables: engine.List(names...), EdgePrior: c.EdgePrior, Communities: c.Communities}
 	g, err := graphConfig.NewNode(ctx, graphScope{Scope: scope})
 	if err != nil {
 		return nil, err

@@ -45,6 +45,8 @@ type Config struct {
 	MaxClusters int `toml:"max_clusters,positive"`
 	// Move updates each cluster's graph: "nodewise" (default) or "drj".
 	Move string `toml:"move"`
+	// Communities are those of the bridge measures, as for a graph node.
+	Communities engine.Param `toml:"communities"`
 }
 
 const (

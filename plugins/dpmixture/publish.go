@@ -102,16 +102,13 @@ func (m *mixture) Publish(ctx context.Context, states [][]byte) (engine.Findings
 	}
 	homes, clusters := p.partition()
 	for at, c := range clusters {
-		network, err := m.base.graph.PoolTallies(c.networks)
-		if err != nil {
+		if err := m.base.graph.PublishTallies(ctx, &findings, fmt.Sprintf("%s[%d]", m.name, at+1), c.networks); err != nil {
 			return findings, err
 		}
-		network.Name = fmt.Sprintf("%s[%d]", m.name, at+1)
-		network.PrecisionName = network.Name
-		findings.Networks = append(findings.Networks, network)
 	}
-	findings.Tables = append(p.rowTables(fileRows, homes, clusters), p.countTable(), p.sizeTable(clusters), m.meanTable(clusters))
-	findings.Warnings = m.warnings(p)
+	findings.Tables = slices.Concat(p.rowTables(fileRows, homes, clusters),
+		[]engine.Table{p.countTable(), p.sizeTable(clusters), m.meanTable(clusters)}, findings.Tables)
+	findings.Warnings = append(m.warnings(p), findings.Warnings...)
 	return findings, nil
 }
 

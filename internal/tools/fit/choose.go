@@ -26,6 +26,8 @@ type Options struct {
 	// Group names a column whose values each get a precision matrix, and unless SharedGraph is set, a graph.
 	Group       string
 	SharedGraph bool
+	// Communities are those of the bridge measures. Each is a CSV file of variable,community, or NAME=q1:q5,PHQ*.
+	Communities []string
 }
 
 // Choice is a complete set of options, with the reasons for them.
@@ -39,6 +41,7 @@ type Choice struct {
 	// Doubts are those about the whole table.
 	Doubts []engine.DataWarning
 	groups []group
+	given  communities
 }
 
 // Reason explains one choice.
@@ -75,6 +78,9 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	}
 	c.chooseLayer(t)
 	c.choosePriors()
+	if err := c.chooseCommunities(t); err != nil {
+		return nil, err
+	}
 	if c.Group != "" {
 		// Every group must have the same columns, whatever its own rows look like.
 		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, t.Notices

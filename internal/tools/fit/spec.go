@@ -36,6 +36,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.node("M", "dpmixture", "clusters of rows, each with its own network")
 		s.key("observed", quote("data"), "")
 		s.key("edge_prior", c.EdgePrior, "")
+		c.writeCommunities(&s)
 		c.writeWishart(&s)
 		return s.String()
 	}
@@ -50,6 +51,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 			graphs = append(graphs, name)
 			s.node(name, "graph", "the network")
 			s.key("edge_prior", prior, "the prior probability of each edge; lower is sparser")
+			c.writeCommunities(&s)
 		}
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
