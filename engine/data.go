@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,6 +22,9 @@ type Data struct {
 	source    DataSource
 	notices   []string
 	doubts    []table.Doubt
+
+	covariates *Covariates
+	adjusted   atomic.Bool // some node has asked for the covariates
 }
 
 // DataInfo is what a [Data] tells without reading its source.
@@ -45,7 +49,7 @@ func NewData(info DataInfo, source DataSource) *Data { return &Data{info: info, 
 
 func dataOf(name string, t *table.Table) *Data {
 	info := DataInfo{Name: name, Columns: t.Names(), Rows: t.Rows, Missing: t.Missing, SHA256: t.SHA256}
-	return &Data{info: info, source: t, notices: t.Notices, doubts: t.Doubts}
+	return &Data{info: info, source: t, notices: t.Notices, doubts: t.Doubts, covariates: (*Covariates)(t.Design)}
 }
 
 // Name is the data set's name in the spec.
@@ -121,7 +125,7 @@ func (s *Spec) readData(ctx context.Context, name string, registry Registry) (*D
 		Name: d.File, Columns: d.Columns, Exclude: d.Exclude, Where: d.Where, Missing: d.Missing,
 		Transform: d.Transform, N: d.N, Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding,
 		Header: d.Header, Skip: d.Skip, Sheet: d.Sheet, NA: d.NA, Workbook: registry.ReadWorkbook,
-		HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept,
+		HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept, Adjust: d.Adjust, Factor: d.Factor,
 	}
 	var t *table.Table
 	var err error

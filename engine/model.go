@@ -126,6 +126,9 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	if err = errors.Join(err, g.close()); err != nil {
 		return nil, err
 	}
+	if err := m.plan.checkAdjusted(); err != nil {
+		return nil, err
+	}
 	m.plan.noteDoubts()
 	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(append(m.plan.Files, sortedKeys(m.matrices)...))))
 	return m, nil

@@ -73,6 +73,11 @@ type DataSpec struct {
 	Exclude []string `toml:"exclude,loose"`
 	// Where keeps the rows in which each named column has the given value.
 	Where map[string]string `toml:"where,loose"`
+	// Adjust names covariates: columns that are not variables, and on which a layer regresses
+	// the variables. One of text enters as indicators. A row with a gap in one is left out.
+	Adjust []string `toml:"adjust,loose"`
+	// Factor names covariates whose numbers are codes with no order.
+	Factor []string `toml:"factor,loose"`
 	// Missing is "impute" (default) or "drop".
 	Missing string `toml:"missing"`
 	// Transform is "none" (default), "center", "standardize" or "rank-normal".

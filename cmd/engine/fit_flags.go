@@ -28,6 +28,8 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringSliceVar(&t.Columns, "columns", nil, "the variables' `names`, between commas (default: every numeric column)")
 	flags.StringSliceVar(&t.Exclude, "exclude", nil, "`names` of columns to leave out")
 	flags.StringToStringVar(&t.Where, "where", nil, "keep the rows with this `column=value`")
+	flags.StringSliceVar(&t.Adjust, "adjust", nil, "`names` of covariates to regress out; one of text enters as indicators")
+	flags.StringSliceVar(&t.Factor, "factor", nil, "`names` of covariates whose numbers are codes with no order")
 	flags.StringVar(&f.Group, "group", "", "a `column` whose values each get a network")
 	flags.BoolVar(&f.SharedGraph, "shared-graph", false, "give the groups one graph, with strengths of their own")
 	flags.StringVar(&f.Layer, "layer", "", "the `model` of the rows: gaussian, copula, studentt or dpmixture (default: copula if a column is ordinal)")

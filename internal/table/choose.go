@@ -34,6 +34,9 @@ func (t *Table) candidates() ([]int, error) {
 	for _, c := range t.where {
 		taken[c.column] = true
 	}
+	for _, c := range t.covariates {
+		taken[c.column] = true
+	}
 	var columns []int
 	named, chosen := map[int]bool{}, map[int]bool{}
 	for _, entry := range t.opt.Columns {
@@ -44,6 +47,9 @@ func (t *Table) candidates() ([]int, error) {
 		for _, j := range matches {
 			if !pattern && named[j] {
 				return nil, optionErrorf("columns", "columns names %q twice", entry)
+			}
+			if !pattern && t.covariateAt(j) != nil {
+				return nil, optionErrorf("columns", "%q is named both as a variable and as a covariate; it can be only one of them", entry)
 			}
 			named[j] = named[j] || !pattern
 			if !chosen[j] && (!pattern || !taken[j]) {
@@ -57,6 +63,8 @@ func (t *Table) candidates() ([]int, error) {
 		}
 	}
 	switch {
+	case len(columns) == 0 && t.covariates != nil:
+		return nil, errors.New("the covariates leave no columns to be variables; adjust for fewer")
 	case len(columns) == 0:
 		return nil, errors.New("exclude and where leave no columns")
 	case len(columns) > maxVariables:

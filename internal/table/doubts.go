@@ -17,6 +17,14 @@ func (t *Table) examine(s *scan, kept []int) {
 		c.Mode, c.Tied = tally.Mode(values)
 		evidence.Columns = append(evidence.Columns, doubt.Column{Name: c.Name, Integer: c.Integer, Tally: tally, Values: values})
 	}
+	for _, c := range t.covariates {
+		if c.factor {
+			evidence.Factors = append(evidence.Factors, c.name)
+		} else {
+			evidence.Covariates = append(evidence.Covariates, doubt.Column{Name: c.name, Integer: !c.fractional, Tally: &c.tally, Values: c.values})
+		}
+		c.values, c.codes = nil, nil
+	}
 	for _, d := range doubt.Find(evidence) {
 		t.Doubts = append(t.Doubts, Doubt(d))
 	}

@@ -13,6 +13,8 @@ const (
 	maxWorkbookBytes   = 256 << 20
 	maxCells           = 250_000_000 // that Values holds in memory
 	maxTransposedBytes = 1 << 30     // of text, and 4 for each cell
+	maxCovariates      = 1000        // coefficients for each variable
+	maxCovariateLevels = 500
 	maxFactorLevels    = 1_000_000
 )
 

@@ -38,6 +38,10 @@ type Options struct {
 	Skip      *int     // lines above the table
 	NA        []string // further marks of a missing value
 
+	// Adjust and Factor name covariates, which are not variables. Those in Factor, and those of text, are labels.
+	// A row with a gap in one is left out.
+	Adjust, Factor []string
+
 	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
 	HeaderRows int
 	// Transpose says that the file has its variables in rows.
@@ -106,6 +110,9 @@ func (o *Options) check() error {
 	}
 	if o.HeaderRows > 0 && o.Header != nil && !*o.Header {
 		return optionErrorf("header_rows", "header_rows = %d and header = false contradict each other; leave one out", o.HeaderRows)
+	}
+	if o.N > 0 && len(o.Adjust)+len(o.Factor) > 0 {
+		return optionErrorf("n", "a covariance or correlation matrix has no rows to adjust; remove adjust and factor, or give the rows")
 	}
 	if o.N < 0 || o.N == 1 {
 		return optionErrorf("n", "n is %d; a covariance matrix needs at least 2 rows of data", o.N)

@@ -12,7 +12,7 @@ import (
 )
 
 // Read detects the format of a data file, checks every cell and chooses the
-// columns. It makes one pass, and another each for words to put in order and rows to drop.
+// columns. It makes one pass, and another each for words to put in order, rows to drop and covariates.
 func Read(ctx context.Context, src Source, opt Options) (*Table, error) {
 	t := newTable(opt)
 	if err := t.readFile(ctx, src); err != nil {
@@ -139,6 +139,9 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 	if err := t.parseWhere(); err != nil {
 		return err
 	}
+	if err := t.findCovariates(); err != nil {
+		return err
+	}
 	columns, err := t.candidates()
 	if err == nil && t.orders == nil {
 		t.orders, err = parseOrders(t.opt.Levels)
@@ -154,7 +157,7 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		}
 	}
 	t.vocabularies = make([]vocabulary, len(columns))
-	total := 0
+	total, uncovered := 0, 0
 	seen := make([]misses, len(t.where))
 	st, err := t.grid.walk(ctx, func(r *row) error {
 		total++
@@ -162,6 +165,11 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 			return err
 		}
 		kept := t.matches(r)
+		if kept && !t.covered(r) {
+			uncovered++
+			t.gatherWords(s, r, false)
+			return t.countUncovered(r)
+		}
 		if kept {
 			s.add(r)
 			t.followSequences(s, r)
@@ -178,10 +186,14 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return err
 	case total == 0:
 		return errors.New("there is a header but no rows of data")
-	case s.rows == 0:
+	case s.rows+uncovered == 0:
 		return t.noMatch(seen)
-	case t.codeWords(s):
+	case s.rows > 0 && t.codeWords(s):
 		return t.load(ctx, findIdentifiers)
+	case uncovered > 0:
+		if err := t.reportUncovered(uncovered, s.rows); err != nil {
+			return err
+		}
 	}
 	t.setStamp(st)
 	kept, err := t.chooseNumeric(s)
@@ -200,6 +212,9 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return err
 	}
 	t.adopt(s, kept)
+	if err := t.readCovariates(ctx); err != nil {
+		return err
+	}
 	t.examine(s, kept)
 	return nil
 }

@@ -49,21 +49,25 @@ type Table struct {
 	Missing int      // cells
 	Notices []string // what was left out or assumed
 	Doubts  []Doubt
+	// Covariates are those that the options name. Design is nil unless one of them varies.
+	Covariates []Covariate
+	Design     *Design
 	// Guessed are options that read the file in the same way without [Options.Guess], and Guesses say what they add.
 	Guessed Options
 	Guesses []Guess
 	SHA256  string // of the file's bytes, or of the numbers for FromMatrix
 
-	opt       Options
-	heldCells int
-	grid      grid     // nil for a covariance matrix
-	header    []string // of every column in the file
-	index     map[string]int
-	unnamed   []bool
-	columns   []int // the position in the file of each of Columns
-	where     []condition
-	complete  []int      // a row with a gap in any of these columns is dropped
-	raw       *mat.Dense // nil for a big table
+	opt        Options
+	heldCells  int
+	grid       grid     // nil for a covariance matrix
+	header     []string // of every column in the file
+	index      map[string]int
+	unnamed    []bool
+	columns    []int // the position in the file of each of Columns
+	where      []condition
+	covariates []*covariate
+	complete   []int      // a row with a gap in any of these columns is dropped
+	raw        *mat.Dense // nil for a big table
 
 	orders       []*order
 	codings      []*coding    // by position in the file; nil if no column has one
@@ -93,6 +97,10 @@ func (t *Table) Names() []string {
 	return names
 }
 
+func (t *Table) keeps(r *row) bool {
+	return t.matches(r) && t.covered(r) && !slices.ContainsFunc(t.complete, func(j int) bool { _, k := r.value(j); return k == gap })
+}
+
 // walkKept reads the kept rows again, and checks that the file is the same.
 func (t *Table) walkKept(ctx context.Context, fn func(*row) error) error {
 	if t.grid == nil {
@@ -100,13 +108,8 @@ func (t *Table) walkKept(ctx context.Context, fn func(*row) error) error {
 	}
 	n := 0
 	st, err := t.grid.walk(ctx, func(r *row) error {
-		if !t.matches(r) {
+		if !t.keeps(r) {
 			return nil
-		}
-		for _, j := range t.complete {
-			if _, k := r.value(j); k == gap {
-				return nil
-			}
 		}
 		if n++; t.Rows > 0 && n > t.Rows {
 			return errChanged
@@ -223,7 +226,7 @@ func (t *Table) FileRows(ctx context.Context) ([]int, error) {
 		return nil, t.opt.named(errNoRows)
 	}
 	rows := make([]int, 0, t.Rows)
-	if len(t.where)+len(t.complete) == 0 {
+	if len(t.where)+len(t.complete)+len(t.covariates) == 0 {
 		for i := range t.Rows {
 			rows = append(rows, i+1)
 		}

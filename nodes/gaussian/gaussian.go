@@ -10,6 +10,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/model/precision"
+	"github.com/wishbone/wishbone/internal/model/regress"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
@@ -22,7 +23,7 @@ type Config struct {
 	Observed string `toml:"observed"`
 	// Mean is a number, a list with one for each variable, or an expression such as
 	// "X %*% B". Left out, the mean of observed rows is unknown, and integrated out
-	// under a flat prior.
+	// under a flat prior, as are the coefficients of the data's covariates.
 	Mean engine.Param `toml:"mean"`
 	// Rows is the number of latent rows. By default it is that of the mean, or of a data
 	// set that a child observes whole, or else the node is a single vector.
@@ -57,6 +58,11 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	}
 	if err := c.checkData(data, k.Info().Labels); err != nil {
 		return nil, err
+	}
+	if covariates, err := regress.Of(ctx, data, c.Mean); err != nil {
+		return nil, err
+	} else if covariates != nil {
+		return c.newAdjusted(ctx, scope, k, data, covariates)
 	}
 	p := len(data.Columns())
 	if data.Missing() == 0 && (mean == nil || mean.Constant() && mean.SameInRows(p)) {

@@ -20,7 +20,7 @@ type summarized struct {
 	value            *engine.Value
 	count, constant  float64
 	scatter          *mat.SymDense
-	expand           func() (*rows, error)
+	expand           func() (engine.Predictor, error)
 }
 
 func newSummarized(ctx context.Context, k *gwishart.Node, data *engine.Data, mean *expr.Expr) (engine.Node, error) {
@@ -30,7 +30,7 @@ func newSummarized(ctx context.Context, k *gwishart.Node, data *engine.Data, mea
 	}
 	p := len(center)
 	n := &summarized{precision: k, value: engine.NewValue(0), count: float64(data.Rows()), scatter: scatter}
-	n.expand = func() (*rows, error) {
+	n.expand = func() (engine.Predictor, error) {
 		values, err := data.Values(ctx)
 		if err != nil {
 			return nil, err

@@ -1,8 +1,9 @@
 // Package layer is the kit for writing a layer: a node type that ties data to a precision
 // matrix K through latent normal rows, and so works with every graph move and prior.
 //
-// Latent row i is N(m_i, (w_i K)⁻¹), where the mean m is an expression over nodes and data,
-// and the weights w are 1 unless the layer has some. A layer embeds the [Rows] that [Open]
+// Latent row i is N(m_i, (w_i K)⁻¹), where the mean m is an expression over nodes and data or
+// a regression on the data's covariates, and the weights w are 1 unless the layer has some.
+// A layer embeds the [Rows] that [Open]
 // returns, and adds the method Conditional, which returns an [Update] that redraws the latents
 // given the data. That starts with [Rows.Prepare] and ends with [Rows.Refresh]. The kit
 // does the rest, in the host's process or in a plugin's.
@@ -18,6 +19,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/model/precision"
+	"github.com/wishbone/wishbone/internal/model/regress"
 )
 
 // Options describe a layer.
@@ -82,6 +84,10 @@ type Rows struct {
 	sums  sums
 	fills fills
 
+	// These are nil for data without covariates.
+	covariates   *engine.Covariates
+	coefficients *regress.Summary
+
 	// The rest is working space.
 	row, factors []float64
 	indices      []int
@@ -112,6 +118,9 @@ func Open(ctx context.Context, scope engine.Scope, options Options) (*Rows, erro
 	if err := precision.CheckColumns(r.data, options.Precision, info.Labels); err != nil {
 		return nil, err
 	}
+	if r.covariates, err = regress.Of(ctx, r.data, options.Mean); err != nil {
+		return nil, err
+	}
 	if err := r.read(ctx); err != nil {
 		return nil, err
 	}
@@ -119,6 +128,9 @@ func Open(ctx context.Context, scope engine.Scope, options Options) (*Rows, erro
 		return nil, err
 	}
 	r.openSums()
+	if err := r.checkResiduals(); err != nil {
+		return nil, err
+	}
 	return r, r.openFills(ctx, scope)
 }
 
@@ -134,7 +146,7 @@ func (r *Rows) read(ctx context.Context) (err error) {
 	}
 	r.n, r.gaps = len(r.source), make([][]int, r.p)
 	size := r.n * r.p
-	if r.options.FlatMean || !r.options.Mean.IsZero() {
+	if r.options.FlatMean || r.Adjusted() || !r.options.Mean.IsZero() {
 		size *= 2
 	}
 	r.cells = make([]float64, size)

@@ -6,19 +6,26 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/regress"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
-// mean is zero, or flat, or an expression.
+// mean is zero, or flat, or an expression, or a regression on covariates.
 type mean struct {
 	// expr has a cell for every row of the data. evaluated is 1 + the version that the columns hold.
 	expr      *expr.Expr
 	evaluated uint64
 	// center is the weighted mean of the rows, and nil unless the mean is flat.
 	center []float64
+	// fitted is 1 + the version of the latents that the regression was fitted to.
+	regression *regress.Model
+	fitted     uint64
 }
 
 func (r *Rows) openMean(ctx context.Context, scope engine.Scope) error {
+	if r.Adjusted() {
+		return r.openCovariates()
+	}
 	if r.options.Mean.IsZero() {
 		if r.options.FlatMean {
 			r.mean.center = make([]float64, r.p)
@@ -65,6 +72,8 @@ func (r *Rows) meanAt(row, column int) float64 {
 	switch {
 	case r.mean.expr != nil:
 		return r.mean.expr.At(row*r.p + column)
+	case r.Adjusted():
+		return r.mean.regression.MeanAt(row, column)
 	case r.mean.center != nil:
 		return r.column(r.p + column)[0]
 	}
@@ -72,13 +81,23 @@ func (r *Rows) meanAt(row, column int) float64 {
 }
 
 // Prepare starts an update. It checks K and the mean. A flat mean it draws, from
-// N(the weighted mean of the rows, K⁻¹ / Σw), to serve until [Rows.Refresh].
+// N(the weighted mean of the rows, K⁻¹ / Σw), to serve until [Rows.Refresh], and likewise
+// the coefficients of covariates.
 func (r *Rows) Prepare(rng *engine.Rand) error {
 	if err := r.whole.Select(nil); err != nil {
 		return err
 	}
-	if err := r.current(); err != nil || r.mean.center == nil {
+	if err := r.current(); err != nil {
 		return err
+	}
+	if r.Adjusted() {
+		r.fit()
+		err := r.mean.regression.Draw(rng, r.whole)
+		r.spreadMeans()
+		return err
+	}
+	if r.mean.center == nil {
+		return nil
 	}
 	if err := r.whole.Complete(rng, r.row, nil); err != nil {
 		return err
@@ -90,8 +109,13 @@ func (r *Rows) Prepare(rng *engine.Rand) error {
 	return nil
 }
 
-// recenter puts a flat mean at the weighted mean of the rows.
+// recenter puts a flat mean at the weighted mean of the rows, and a regression at its estimate.
 func (r *Rows) recenter() {
+	if r.Adjusted() {
+		r.mean.fitted = 0
+		r.fit()
+		r.spreadMeans()
+	}
 	total := r.totalWeight()
 	for j := range r.mean.center {
 		r.mean.center[j] = r.weightedSum(r.Latent[j]) / total

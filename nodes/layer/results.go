@@ -38,31 +38,47 @@ func (r *Rows) openFills(ctx context.Context, scope engine.Scope) error {
 	return err
 }
 
-func (f *fills) save() ([]byte, error) {
-	summary, err := f.summary.SaveState()
+// saveSummaries saves that of the gaps, and with covariates that of the coefficients.
+func (r *Rows) saveSummaries() ([]byte, error) {
+	summary, err := r.fills.summary.SaveState()
 	var w wire.Writer
-	w.Bool(f.late)
+	w.Bool(r.fills.late)
 	w.Bytes(summary)
+	if r.Adjusted() && err == nil {
+		summary, err = r.coefficients.SaveState()
+		w.Bytes(summary)
+	}
 	return w.Result(), err
 }
 
-func (f *fills) load(state []byte) error {
+func (r *Rows) loadSummaries(state []byte) error {
+	f := &r.fills
 	if state == nil {
 		f.late = true
 		f.summary.Reset()
 		return nil
 	}
-	r := wire.NewReader(state)
-	f.late = r.Bool()
-	summary := r.Bytes()
-	if err := r.Close(); err != nil {
+	saved := wire.NewReader(state)
+	f.late = saved.Bool()
+	summary := saved.Bytes()
+	if r.Adjusted() {
+		if err := r.coefficients.LoadState(saved.Bytes()); err != nil {
+			return err
+		}
+	}
+	if err := saved.Close(); err != nil {
 		return err
 	}
 	return f.summary.LoadState(summary)
 }
 
-// Record adds a draw of the missing cells to their summary.
+// Record adds a draw of the missing cells and of the coefficients to their summaries.
 func (r *Rows) Record(rng *engine.Rand) error {
+	if r.Adjusted() {
+		if err := r.coefficients.Record(r.parent.Value().Data(), r.fit); err != nil {
+			return err
+		}
+	}
 	cells := r.fills.cells
 	if cells == nil {
 		return nil
@@ -86,8 +102,19 @@ func (r *Rows) Record(rng *engine.Rand) error {
 	return nil
 }
 
-// Publish returns the table "imputed", in the units of the data file, if any cell is missing.
-func (r *Rows) Publish(ctx context.Context, states [][]byte) (findings engine.Findings, err error) {
+// Publish returns the table "imputed", in the units of the data file, if any cell is missing,
+// and the table "coefficients" if the data have covariates.
+func (r *Rows) Publish(ctx context.Context, states [][]byte) (engine.Findings, error) {
+	findings, err := r.publishFills(ctx, states)
+	if err != nil || !r.Adjusted() {
+		return findings, err
+	}
+	coefficients, err := r.publishCoefficients(ctx, states)
+	findings.Tables = append(findings.Tables, coefficients.Tables...)
+	return findings, err
+}
+
+func (r *Rows) publishFills(ctx context.Context, states [][]byte) (findings engine.Findings, err error) {
 	f := &r.fills
 	if f.cells == nil {
 		return findings, nil
@@ -96,7 +123,7 @@ func (r *Rows) Publish(ctx context.Context, states [][]byte) (findings engine.Fi
 	late, draws := false, 0
 	for _, state := range states {
 		_, saved := split(state)
-		if err := f.load(saved); err != nil {
+		if err := r.loadSummaries(saved); err != nil {
 			return findings, err
 		}
 		if late = late || f.late; f.summary.Draws() == 0 {

@@ -62,20 +62,20 @@ func split(state []byte) (parts, summary []byte) {
 // include the latents and weights that change, and the kit's summaries. A layer that
 // calls [Rows.Multiply] includes the data of [Rows.Scatter] too.
 func (r *Rows) Pack(parts ...[]float64) ([]byte, error) {
-	summary, err := r.fills.save()
+	summary, err := r.saveSummaries()
 	state := binary.LittleEndian.AppendUint64(append(Save(parts...), summary...), uint64(len(summary)))
 	return append(state, mark...), err
 }
 
 // Unpack is the reverse of [Rows.Pack]. Follow it with [Rows.Refresh], unless the parts
-// include the cross-product and the mean is zero.
+// include the cross-product and the mean is zero or a regression on covariates.
 func (r *Rows) Unpack(state []byte, parts ...[]float64) error {
 	own, summary := split(state)
 	if err := Load(own, parts...); err != nil {
 		return err
 	}
 	r.value.Edit()
-	return r.fills.load(summary)
+	return r.loadSummaries(summary)
 }
 
 // SaveState saves the latents, the weights and the summaries.

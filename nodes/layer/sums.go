@@ -69,12 +69,18 @@ func (r *Rows) current() error {
 }
 
 // Scatter returns the sufficient statistics for reading, with both triangles filled.
-// Integrating a flat mean out centres the rows, and takes one from the count.
+// Integrating a flat mean out centres the rows, and takes one from the count, as does each flat coefficient.
 func (r *Rows) Scatter() (count float64, scatter *mat.SymDense) {
 	if version := r.meanVersion(); r.sums.summed != version {
 		r.sums.summed = version
 		r.recenter()
 		r.crossProduct()
+		if r.Adjusted() {
+			r.mean.regression.AddPrior(r.sums.scatter.RawSymmetric().Data)
+		}
+	}
+	if r.Adjusted() {
+		return r.mean.regression.Count(), r.sums.scatter
 	}
 	if r.mean.center != nil {
 		return float64(r.n - 1), r.sums.scatter
@@ -124,8 +130,8 @@ func (r *Rows) crossProduct() {
 }
 
 // Multiply multiplies each latent column by its factor, and needs no Refresh. Under a mean
-// of zero it scales the cross-product in place, which rounds differently from a fresh one:
-// see [Rows.Pack].
+// of zero, or covariates, it scales the cross-product in place, which rounds differently from a
+// fresh one: see [Rows.Pack].
 func (r *Rows) Multiply(factors []float64) {
 	r.value.Edit()
 	u := r.sums.scatter.RawSymmetric().Data
@@ -134,8 +140,12 @@ func (r *Rows) Multiply(factors []float64) {
 		for j, right := range factors {
 			u[i*r.p+j] *= left * right
 		}
+		if r.Adjusted() {
+			r.mean.regression.Multiply(i, left)
+			floats.Scale(left, r.column(r.p+i))
+		}
 	}
-	if r.hasMean() {
+	if r.hasMean() && !r.Adjusted() {
 		r.sums.summed = 0
 	}
 }
@@ -153,5 +163,9 @@ func (r *Rows) LogDensity() float64 {
 		logWeights -= math.Log(r.totalWeight())
 	}
 	count, scatter := r.Scatter()
-	return precision.LogDensity(r.parent.Value().Data(), r.whole.LogDet(), count, scatter) + float64(r.p)/2*logWeights
+	density := precision.LogDensity(r.parent.Value().Data(), r.whole.LogDet(), count, scatter) + float64(r.p)/2*logWeights
+	if r.Adjusted() {
+		density += r.mean.regression.LogConstant()
+	}
+	return density
 }

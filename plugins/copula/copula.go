@@ -76,8 +76,8 @@ type node struct {
 	column     *column
 }
 
-// scaleFree is a node whose mean is zero. With any other, scaling the latents alone would
-// change their residuals.
+// scaleFree is a node whose mean is zero, or has its coefficients integrated out. With any other,
+// scaling the latents alone would change their residuals.
 type scaleFree struct{ *node }
 
 // Rescale makes the node a gwishart.ScaleFreeLayer.

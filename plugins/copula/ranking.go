@@ -78,6 +78,22 @@ func (r *ranking) findTops(z []float64) {
 	}
 }
 
+// holds reports whether latents, in the order of the rows, agree with the ranking.
+func (r *ranking) holds(z []float64) bool {
+	top := math.Inf(-1)
+	for l := range r.levels() {
+		below := top
+		for _, i := range r.rows(l) {
+			if z[i] <= below {
+				return false
+			} else if z[i] > top {
+				top = z[i]
+			}
+		}
+	}
+	return true
+}
+
 // valueAt returns the value that a latent would show: that of the observed row whose latent is nearest.
 func (r *ranking) valueAt(z []float64, latent float64) float64 {
 	level := 0 // the first whose top is not below the latent, by a bisection that has no branch to mispredict

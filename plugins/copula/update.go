@@ -18,6 +18,9 @@ func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) 
 // few levels. They cost several times as much, and alone move one cut-point against another.
 const sortEvery = 6
 
+// shiftEvery is the mean number of iterations between a column's shifts along a covariate.
+const shiftEvery = 3
+
 func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 	if err := n.Prepare(rng); err != nil {
 		return err
@@ -26,11 +29,18 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 	if !n.hasMean {
 		if factors := n.reflection.propose(n.Rows, rng.Rand); factors != nil {
 			n.Multiply(factors)
+			// The reflection has the coefficients integrated out, so they are drawn again.
+			if err := n.Prepare(rng); err != nil {
+				return err
+			}
 		}
 	}
 	for j := range n.Latent {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if r := &n.rankings[j]; n.Adjusted() && rng.IntN(shiftEvery) == 0 && n.Shift(rng, j, r.holds) {
+			r.findTops(n.Latent[j])
 		}
 		n.updateColumn(j, rng.Rand)
 	}

@@ -38,6 +38,7 @@ func tableStyles() []tableStyle {
 		{"cluster_count", "The number of clusters", ""},
 		{"cluster_means", "Cluster means", ""},
 		{"clusters", "Rows by the certainty of their cluster", "probability"},
+		{"coefficients", "Effects of the covariates", ""},
 		{"weights", "Outlying rows", "weight"},
 		{"waic", "Predictive accuracy", ""},
 		{"imputed", "Missing cells", ""},

@@ -40,6 +40,8 @@ type Column struct {
 // Evidence is what a pass has kept of a table.
 type Evidence struct {
 	Columns    []Column
+	Covariates []Column // the numeric ones, in which only a code for a gap is a fault
+	Factors    []string // covariates whose levels each have a mean of their own
 	Labels     *Labels
 	Transposed bool     // the file has been turned already
 	Accept     []string // codes, each with or without a colon and a column
@@ -58,18 +60,26 @@ func CheckAccept(accept []string) error {
 
 // Find returns the doubts that have not been accepted. It overwrites the columns' values.
 func Find(e Evidence) []Doubt {
-	columns := slices.DeleteFunc(slices.Clone(e.Columns), func(c Column) bool { return c.Tally.high.n < 2 })
+	columns := varying(e.Columns)
 	if len(columns) == 0 {
 		return nil
 	}
 	// Codes go first, and become gaps: a few rows of 999 make any columns look alike.
 	doubts := e.missingCodes(columns)
+	if covariates := varying(e.Covariates); len(covariates) > 0 {
+		doubts = append(doubts, e.missingCodes(covariates)...)
+	}
 	if turned := e.unaccepted(e.variablesInRows(columns)); len(turned) > 0 {
 		return append(turned, doubts...) // the other checks would be about the wrong columns
 	}
 	doubts = append(doubts, e.dependence(columns)...)
 	doubts = append(doubts, e.unaccepted(unevenDepth(columns))...)
+	e.Labels.watched = slices.DeleteFunc(e.Labels.watched, func(w *label) bool { return slices.Contains(e.Factors, e.Labels.header[w.column]) })
 	return append(doubts, e.unaccepted(e.Labels.repeated())...)
+}
+
+func varying(columns []Column) []Column {
+	return slices.DeleteFunc(slices.Clone(columns), func(c Column) bool { return c.Tally.high.n < 2 })
 }
 
 func (e *Evidence) accepts(code string, columns ...string) bool {

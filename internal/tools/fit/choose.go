@@ -56,6 +56,9 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	if err := c.check(); err != nil {
 		return nil, err
 	}
+	if err := c.checkCovariates(); err != nil {
+		return nil, err
+	}
 	reading := c.Table
 	if c.Group != "" {
 		reading.Exclude = append(slices.Clone(reading.Exclude), c.Group)
@@ -76,6 +79,7 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	if err := c.describeData(ctx, t); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
 	}
+	c.chooseCovariates(t)
 	c.chooseLayer(t)
 	c.choosePriors()
 	if err := c.chooseCommunities(t); err != nil {

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -68,6 +69,8 @@ func (c *Choice) checkGroup(ctx context.Context, source table.Source, level stri
 	maps.Copy(options.Where, c.Table.Where)
 	if _, err := table.Read(ctx, source, options); ctx.Err() != nil {
 		return ctx.Err()
+	} else if option, ok := errors.AsType[*table.OptionError](err); ok && (option.Key == "adjust" || option.Key == "factor") {
+		return fmt.Errorf("%s: %w", small, option)
 	} else if err != nil {
 		return fmt.Errorf("%s, too few for every variable to vary in it; %s", small, cure)
 	}

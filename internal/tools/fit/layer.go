@@ -71,7 +71,7 @@ func (c *Choice) sayCategories(t *table.Table) {
 		taken = "ordered categories"
 	}
 	if names != nil {
-		c.say("categories", "the numbers in %s are taken as %s. A code with no order, such as a region, would give false edges: use it with --group, or leave it out with --exclude",
+		c.say("categories", "the numbers in %s are taken as %s. A code with no order, such as a region, would give false edges: adjust for it with --factor, compare its values with --group, or leave it out with --exclude",
 			suggest.List(names), taken)
 	}
 }

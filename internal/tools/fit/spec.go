@@ -88,6 +88,8 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	if len(t.Columns)+len(t.Exclude) == 0 {
 		s.line(`# Every numeric column is used. To choose, add columns = ["a", "b"] or exclude = ["c"].`)
 	}
+	s.list("adjust", t.Adjust)
+	s.list("factor", t.Factor)
 	where := map[string]string{}
 	maps.Copy(where, t.Where)
 	if c.Group != "" {

@@ -3409,6 +3409,7 @@ type DataQuery struct {
 	//	*DataQuery_Factor
 	//	*DataQuery_FileRows
 	//	*DataQuery_Units
+	//	*DataQuery_Covariates
 	Part          isDataQuery_Part `protobuf_oneof:"part"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3503,6 +3504,15 @@ func (x *DataQuery) GetUnits() *Empty {
 	return nil
 }
 
+func (x *DataQuery) GetCovariates() *Empty {
+	if x != nil {
+		if x, ok := x.Part.(*DataQuery_Covariates); ok {
+			return x.Covariates
+		}
+	}
+	return nil
+}
+
 type isDataQuery_Part interface {
 	isDataQuery_Part()
 }
@@ -3536,6 +3546,13 @@ type DataQuery_Units struct {
 	Units *Empty `protobuf:"bytes,6,opt,name=units,proto3,oneof"`
 }
 
+type DataQuery_Covariates struct {
+	// The columns that the data are to be adjusted for. Answered with no matrix if there are none. Else
+	// matrix has a row for each observation, names names its columns, and integers gives the indicators
+	// of one factor the same number. A node that asks undertakes to adjust for them.
+	Covariates *Empty `protobuf:"bytes,7,opt,name=covariates,proto3,oneof"`
+}
+
 func (*DataQuery_Values) isDataQuery_Part() {}
 
 func (*DataQuery_Moments) isDataQuery_Part() {}
@@ -3545,6 +3562,8 @@ func (*DataQuery_Factor) isDataQuery_Part() {}
 func (*DataQuery_FileRows) isDataQuery_Part() {}
 
 func (*DataQuery_Units) isDataQuery_Part() {}
+
+func (*DataQuery_Covariates) isDataQuery_Part() {}
 
 type Publish struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -4282,14 +4301,17 @@ const file_plugin_proto_rawDesc = "" +
 	"\acolumns\x18\x03 \x03(\tR\acolumns\x12\x12\n" +
 	"\x04rows\x18\x04 \x01(\x03R\x04rows\x12\x18\n" +
 	"\amissing\x18\x05 \x01(\x03R\amissing\x12\x16\n" +
-	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\x96\x02\n" +
+	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\xd3\x02\n" +
 	"\tDataQuery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x123\n" +
 	"\x06values\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06values\x125\n" +
 	"\amoments\x18\x03 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\amoments\x12\x18\n" +
 	"\x06factor\x18\x04 \x01(\tH\x00R\x06factor\x128\n" +
 	"\tfile_rows\x18\x05 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\bfileRows\x121\n" +
-	"\x05units\x18\x06 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05unitsB\x06\n" +
+	"\x05units\x18\x06 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05units\x12;\n" +
+	"\n" +
+	"covariates\x18\a \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\n" +
+	"covariatesB\x06\n" +
 	"\x04part\"!\n" +
 	"\aPublish\x12\x16\n" +
 	"\x06states\x18\x01 \x03(\fR\x06states\"\x92\x01\n" +
@@ -4460,21 +4482,22 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 64: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
 	7,  // 65: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
 	7,  // 66: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
-	41, // 67: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	44, // 68: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	42, // 69: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	33, // 70: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	43, // 71: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	45, // 72: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 73: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 74: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 75: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 76: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	75, // [75:77] is the sub-list for method output_type
-	73, // [73:75] is the sub-list for method input_type
-	73, // [73:73] is the sub-list for extension type_name
-	73, // [73:73] is the sub-list for extension extendee
-	0,  // [0:73] is the sub-list for field type_name
+	7,  // 67: wishbone.plugin.v1.DataQuery.covariates:type_name -> wishbone.plugin.v1.Empty
+	41, // 68: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	44, // 69: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	42, // 70: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	33, // 71: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	43, // 72: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	45, // 73: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 74: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 75: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 76: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 77: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	76, // [76:78] is the sub-list for method output_type
+	74, // [74:76] is the sub-list for method input_type
+	74, // [74:74] is the sub-list for extension type_name
+	74, // [74:74] is the sub-list for extension extendee
+	0,  // [0:74] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4532,6 +4555,7 @@ func file_plugin_proto_init() {
 		(*DataQuery_Factor)(nil),
 		(*DataQuery_FileRows)(nil),
 		(*DataQuery_Units)(nil),
+		(*DataQuery_Covariates)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

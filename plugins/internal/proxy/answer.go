@@ -154,6 +154,12 @@ func (s *session) readData(ctx context.Context, query *protocol.DataQuery, answe
 		return err
 	case *protocol.DataQuery_Units:
 		return protocol.UnitsOf(ctx, data, answer)
+	case *protocol.DataQuery_Covariates:
+		covariates, err := data.Covariates(ctx)
+		if covariates != nil {
+			answer.Names, answer.Integers, answer.Matrix = covariates.Names, protocol.Ints[int64](covariates.Terms), protocol.MatrixOf(covariates.Values)
+		}
+		return err
 	case *protocol.DataQuery_FileRows:
 		rows, err := data.FileRows(ctx)
 		answer.Integers = protocol.Ints[int64](rows)

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -103,6 +104,21 @@ func (s *source) Factor(ctx context.Context, column string) ([]int, []string, er
 func (s *source) FileRows(ctx context.Context) ([]int, error) {
 	answer, err := s.fetch(ctx, "rows", &protocol.DataQuery{Part: &protocol.DataQuery_FileRows{}})
 	return protocol.Ints[int](answer.GetIntegers()), err
+}
+
+func (s *source) Covariates(ctx context.Context) (*engine.Covariates, error) {
+	answer, err := s.fetch(ctx, "covariates", &protocol.DataQuery{Part: &protocol.DataQuery_Covariates{}})
+	if errors.Is(err, errors.ErrUnsupported) {
+		err = nil // a host that does not know the question has no such data
+	}
+	if err != nil || answer.GetMatrix() == nil {
+		return nil, err
+	}
+	values, err := answer.Matrix.Dense()
+	if err != nil {
+		return nil, err
+	}
+	return &engine.Covariates{Names: answer.Names, Terms: protocol.Ints[int](answer.Integers), Values: values}, nil
 }
 
 func (s *source) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
