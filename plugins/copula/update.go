@@ -22,18 +22,15 @@ const sortEvery = 6
 const shiftEvery = 3
 
 func (n *node) update(ctx context.Context, rng *engine.Rand) error {
-	if err := n.Prepare(rng); err != nil {
-		return err
-	}
 	n.column.slicer.Seed(rng)
+	// The reflection has the coefficients of covariates integrated out, so it comes before they are drawn.
 	if !n.hasMean {
 		if factors := n.reflection.propose(n.Rows, rng.Rand); factors != nil {
 			n.Multiply(factors)
-			// The reflection has the coefficients integrated out, so they are drawn again.
-			if err := n.Prepare(rng); err != nil {
-				return err
-			}
 		}
+	}
+	if err := n.Prepare(rng); err != nil {
+		return err
 	}
 	for j := range n.Latent {
 		if err := ctx.Err(); err != nil {
