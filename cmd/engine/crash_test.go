@@ -32,7 +32,7 @@ func TestKilledRunsEndTheSame(t *testing.T) {
 		{"groups_separate.toml", "", 800}, {"groups_shared.toml", "", 800}, {"iris.toml", "", 2000}, {"iris_drj.toml", "", 1500},
 		{"iris_mixture.toml", "", 150}, {"learned_sparsity.toml", "", 400}, {"missing.toml", "", 300}, {"poisson_field.toml", "", 500},
 		{"poisson_network.toml", "", 150}, {"pumps.toml", "", 3000}, {"regression.toml", "", 100}, {"swiss_studentt.toml", "", 1000},
-		{"covariates.toml", "", 40},
+		{"covariates.toml", "", 40}, {"blocks.toml", "", 400},
 		{"bfi_copula.toml", "[plugins.copula]", 20}, {"swiss_studentt.toml", "[plugins.studentt]", 200},
 	}
 	specs, _ := filepath.Glob(modeltest.Path("models/*.toml"))

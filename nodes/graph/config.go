@@ -29,7 +29,7 @@ type Config struct {
 	// Variables is a count or a list of names (default: the columns of the data).
 	Variables engine.Param `toml:"variables"`
 	// EdgePrior is a probability, a matrix of them, the file of such a matrix, or
-	// the name of a node (default 0.5).
+	// the name of a scalar or [Blocks] node (default 0.5).
 	EdgePrior engine.Param `toml:"edge_prior"`
 	// Edges fixes the graph: a list of pairs, or "complete".
 	Edges engine.Param `toml:"edges"`
@@ -205,6 +205,14 @@ func (c Config) edgePrior(scope engine.Scope, n *Node) (err error) {
 		return nil
 	}
 	if name, ok := param.NodeName(c.EdgePrior); ok {
+		parent, err := scope.Parent(key, name)
+		if err != nil {
+			return err
+		}
+		if model, ok := parent.(*blocks); ok {
+			n.blocks = &blockPrior{model: model}
+			return nil
+		}
 		if n.learned, err = param.Scalar(scope, key, name); err != nil {
 			return err
 		}

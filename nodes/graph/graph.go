@@ -1,5 +1,5 @@
 // Package graph provides undirected graphs, and the node type "graph": a fixed
-// graph, or a random one whose edges are independent a priori.
+// graph, or a random one whose edges are independent a priori, or follow a block model.
 package graph
 
 import (

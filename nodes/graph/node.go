@@ -19,7 +19,8 @@ type Node struct {
 	labels  []string
 	fixed   bool
 	prior   Prior
-	learned engine.Node // the edge prior, if that is a node
+	learned engine.Node // the edge prior, if that is a scalar node
+	blocks  *blockPrior // or if it is a block model; prior then holds the marginal
 
 	communities []int32 // the user's, of each variable; may be nil
 
@@ -55,9 +56,12 @@ func (n *Node) LogDensity() float64 {
 	return prior.LogProb(n.Graph())
 }
 
-// Prior returns the current prior of a random graph. Only its Edge can change
-// during a run.
+// Prior returns the current prior of a random graph. Its Edge can change during a
+// run, and under [Blocks] so can the Pairs that are neither required nor forbidden.
 func (n *Node) Prior() Prior {
+	if n.blocks != nil {
+		return n.blocks.given(n.prior)
+	}
 	if n.learned != nil {
 		n.prior.Edge = n.learned.Value().Data()[0]
 	}

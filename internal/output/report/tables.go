@@ -34,6 +34,8 @@ type tableStyle struct {
 func tableStyles() []tableStyle {
 	return []tableStyle{
 		{"differences", "Differences between the groups", "-probability"},
+		{"blocks", "Blocks", "block"},
+		{"block_edges", "Edge probabilities between blocks", ""},
 		{"cluster_sizes", "Clusters", ""},
 		{"cluster_count", "The number of clusters", ""},
 		{"cluster_means", "Cluster means", ""},
