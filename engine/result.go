@@ -66,6 +66,8 @@ type Network struct {
 	// Strength is, for each variable, the sum of its absolute partial
 	// correlations. It is nil for a graph alone.
 	Strength []Interval
+	// Sample is nil for a graph alone, and where the node keeps none.
+	Sample NetworkSample
 }
 
 // Edge is the posterior summary of one pair of variables. The correlations are
@@ -82,6 +84,9 @@ type Edge struct {
 	BayesFactor                              float64
 	PartialCorrelation, PartialCorrelationSD float64
 	Correlation                              float64
+	// PartialCorrelationQ5 and PartialCorrelationQ95 bound a 90% credible interval, with 0 in draws
+	// that lack the edge. They come from [Network.Sample], and are NaN if it has too few draws.
+	PartialCorrelationQ5, PartialCorrelationQ95 float64
 }
 
 // Interval is a posterior mean with a 90% credible interval.

@@ -38,6 +38,7 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 	if err := m.publish(ctx, chains, result); err != nil {
 		return nil, err
 	}
+	result.settleSamples()
 	if err := m.summarizeDraws(ctx, store, result); err != nil {
 		return nil, err
 	}

@@ -18,15 +18,23 @@ import (
 func exportCommand() *cobra.Command {
 	var out, format, name string
 	var threshold, fdr float64
-	var force bool
+	var force, draws bool
 	cmd := &cobra.Command{
 		Use:   "export DIR",
-		Short: "Write a run's network as GraphML, DOT or SVG",
-		Long:  "Write a run's network as GraphML, DOT or SVG. The default is the median graph: the edges with probability above 0.5.",
+		Short: "Write a run's network as GraphML, DOT or SVG, or its draws as CSV",
+		Long: "Write a run's network as GraphML, DOT or SVG. The default is the median graph: the edges with probability above 0.5.\n" +
+			"With --draws, write the thinned sample of each network's draws as CSV, to compute anything else from it.",
 		Example: `  engine export runs/iris --out iris.svg
-  engine export runs/genes --fdr 0.05 --format graphml > genes.graphml`,
+  engine export runs/genes --fdr 0.05 --format graphml > genes.graphml
+  engine export runs/iris --draws --out draws.csv`,
 		Args: oneArgument("the run folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if draws {
+				if format != "" && format != "csv" {
+					return badInputf("--draws writes only CSV; leave out --format")
+				}
+				return exportDraws(cmd, args[0], name, out, force)
+			}
 			if format == "" && out == "-" {
 				format = "graphml"
 			} else if format == "" {
@@ -36,7 +44,7 @@ func exportCommand() *cobra.Command {
 				"graphml": graphview.GraphML, "dot": graphview.DOT, "gv": graphview.DOT, "svg": graphview.SVG,
 			}[format]
 			if !ok {
-				return badInputf("there is no format %q; give --format graphml, dot or svg", format)
+				return badInputf("there is no format %q; give --format graphml, dot or svg, or --draws for the draws as CSV", format)
 			}
 			if !(threshold >= 0 && threshold < 1 && fdr >= 0 && fdr < 1) {
 				return badInputf("--threshold and --fdr are proportions, from 0 to below 1")
@@ -62,8 +70,11 @@ func exportCommand() *cobra.Command {
 	flags.Float64Var(&threshold, "threshold", 0.5, "keep the edges above this `probability`")
 	flags.Float64Var(&fdr, "fdr", 0, "instead keep as many edges as this Bayesian false discovery `rate` allows")
 	flags.BoolVar(&force, "force", false, "overwrite the --out file")
+	flags.BoolVar(&draws, "draws", false, "write the kept sample of draws as CSV: of every network, or of --network")
 	addNetworkFlag(cmd, &name)
 	cmd.MarkFlagsMutuallyExclusive("threshold", "fdr")
+	cmd.MarkFlagsMutuallyExclusive("draws", "threshold")
+	cmd.MarkFlagsMutuallyExclusive("draws", "fdr")
 	return cmd
 }
 
@@ -78,6 +89,10 @@ func readNetwork(cmd *cobra.Command, dir, name string) (engine.Network, error) {
 		return engine.Network{}, err
 	}
 	printWarnings(cmd.ErrOrStderr(), cautions)
+	return chooseNetwork(networks, name)
+}
+
+func chooseNetwork(networks []engine.Network, name string) (engine.Network, error) {
 	var names []string
 	for _, n := range networks {
 		names = append(names, n.Name)

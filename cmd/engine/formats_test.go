@@ -24,9 +24,10 @@ const (
 
 // runRecord is a part of run.json.
 type runRecord struct {
-	Format int
-	Status string
-	Draws  []int
+	Format    int
+	Status    string
+	Draws     []int
+	Converged bool
 }
 
 func readRecord(t *testing.T, dir string) (record runRecord) {
@@ -61,7 +62,11 @@ func TestStoredFoldersOpen(t *testing.T) {
 			t.Errorf("a run that is %s gave:\n%s", before.Status, output)
 		}
 		for _, name := range results(t, stored) {
-			sameTable(t, name, readText(t, out, name), readText(t, stored, name))
+			got := readText(t, out, name)
+			if name == "edges.csv" && before.Format == 1 {
+				got = strings.Replace(strings.ReplaceAll(got, ",NA,NA\n", "\n"), ",partial_correlation_q5,partial_correlation_q95\n", "\n", 1)
+			}
+			sameTable(t, name, got, readText(t, stored, name))
 		}
 		// The release that wrote the folder must still read it.
 		if after := readRecord(t, out); after.Format != before.Format {
@@ -98,6 +103,28 @@ func TestStoredFoldersGoOn(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestFormat1SaysWhatItsDrawsCannotGive(t *testing.T) {
+	stored, out := filepath.Join(storedFolders, "1", "gaussian-finished"), t.TempDir()
+	modeltest.Must(t, os.CopyFS(out, os.DirFS(stored)))
+	notice := []string{"format 1", "cannot give the intervals", "nodes.csv", "communities.csv", "contrasts.csv", "export --draws", "engine resume"}
+	contains(t, commandEnds(t, exitDone, "summary", out), notice...)
+	contains(t, commandEnds(t, exitDone, "report", out), notice...)
+	contains(t, readText(t, out, "report.html"), notice...)
+	contains(t, commandEnds(t, exitBadInput, "export", out, "--draws"), notice...)
+	before := readRecord(t, stored)
+	if after := readRecord(t, out); after.Converged != before.Converged {
+		t.Errorf("the notice took the verdict from %t to %t", before.Converged, after.Converged)
+	}
+
+	draws, chains := before.Draws[0], len(before.Draws)
+	later := fmt.Sprintf("only on the later %d of its %d draws", 50*chains, (draws+50)*chains)
+	contains(t, commandEnds(t, exitDone, "resume", out, "--draws", strconv.Itoa(draws+50), "--until-mcse=0.00001"), later)
+	contains(t, commandEnds(t, exitDone, "export", out, "--draws"), later, fmt.Sprintf("precision\n1,%d,", draws+1))
+	if strings.Contains(readText(t, out, "edges.csv"), ",NA\n") {
+		t.Error("the later draws gave no intervals")
+	}
 }
 
 // A stored fit runs to its own stopping rule, and agrees with a new run of its spec.

@@ -23,6 +23,7 @@ const (
 	shownRunes     = 100 // of a graph's edges
 )
 
+// printResult ends with the folder that the result was written to, unless dir is empty.
 func printResult(w io.Writer, result *engine.Result, dir string) {
 	for _, n := range result.Networks {
 		printNetwork(w, n)
@@ -49,7 +50,10 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 	if codes != nil {
 		verdict = fmt.Sprintf("DOUBTFUL DATA (%s): the results may be wrong. %s", strings.Join(slices.Compact(codes), ", "), verdict)
 	}
-	fmt.Fprintf(w, "%s: %s.\nResults are in %s; open %s\n", verdict, describe.Length(result), dir, filepath.Join(dir, runfolder.ReportName))
+	fmt.Fprintf(w, "%s: %s.\n", verdict, describe.Length(result))
+	if dir != "" {
+		fmt.Fprintf(w, "Results are in %s; open %s\n", dir, filepath.Join(dir, runfolder.ReportName))
+	}
 }
 
 func printNetwork(w io.Writer, n engine.Network) {

@@ -79,7 +79,8 @@ func addElsewhere(cmd *cobra.Command, flags *runFlags) {
 	cmd.Flags().BoolVar(&flags.force, "force", false, "write into an --out folder that is not empty")
 }
 
-// summarize calls show with the result and its folder. If showingIsEnough, the run's may be read-only.
+// summarize calls show with the result and its folder. If showingIsEnough, the run's may be read-only,
+// and then the folder is empty.
 func summarize(cmd *cobra.Command, dir string, flags *runFlags, showingIsEnough bool, show func(*engine.Result, string)) error {
 	folder, err := openFolder(cmd, dir, func(*engine.Settings) error { return nil })
 	if err != nil {
@@ -92,6 +93,7 @@ func summarize(cmd *cobra.Command, dir string, flags *runFlags, showingIsEnough 
 			return fmt.Errorf("%w, with --out", err)
 		}
 		if result, err = folder.Result(cmd.Context()); err == nil {
+			out = ""
 			result.Warnings = append(result.Warnings, dir+" is read-only, so its tables and page are not rebuilt; --out writes them to another folder")
 		}
 	}

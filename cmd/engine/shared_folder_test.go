@@ -90,7 +90,10 @@ func TestFolderReadOnly(t *testing.T) {
 		t.Error("the run folder was written")
 	}
 	if os.Geteuid() > 0 {
-		contains(t, commandEnds(t, exitDone, "summary", out), "read-only", "Results are in")
+		output := commandEnds(t, exitDone, "summary", out)
+		if contains(t, output, "read-only", "edges expected"); strings.Contains(output, "Results are in") {
+			t.Errorf("a summary that wrote nothing gave:\n%s", output)
+		}
 		contains(t, commandEnds(t, exitFailed, "report", out), "--out")
 	}
 }

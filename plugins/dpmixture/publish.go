@@ -22,6 +22,7 @@ type pooled struct {
 
 // pool is the summaries of all chains.
 type pool struct {
+	chains int // how many have been passed
 	draws  float64
 	counts []float64
 	groups []*pooled
@@ -45,6 +46,13 @@ func (m *mixture) addChain(p *pool, s *summary) error {
 		network, err := from.network.SaveState()
 		if err != nil {
 			return err
+		}
+		for len(to.networks) < p.chains-1 { // the chains that lack the group keep their places
+			empty, err := m.base.graph.NewTally().SaveState()
+			if err != nil {
+				return err
+			}
+			to.networks = append(to.networks, empty)
 		}
 		to.draws, to.networks = to.draws+from.draws, append(to.networks, network)
 		floats.Add(to.members, from.members)
@@ -86,7 +94,7 @@ func (m *mixture) Publish(ctx context.Context, states [][]byte) (engine.Findings
 		if err != nil {
 			return findings, err
 		}
-		if s.draws == 0 {
+		if p.chains++; s.draws == 0 {
 			continue
 		}
 		if err := m.addChain(p, s); err != nil {

@@ -19,6 +19,8 @@ type Pool struct {
 	withPrecision bool
 
 	chains         []*Network // those with a draw
+	places         []int      // of those, from 1, among all that were added
+	added          int
 	draws, longest int
 	firstFormat    int // how many of the chains stand as format 1 left them
 }
@@ -26,9 +28,10 @@ type Pool struct {
 // Add takes in one chain, which must not change while the pool is in use.
 func (p *Pool) Add(chain *Network) {
 	p.p, p.withPrecision = chain.p, chain.withPrecision
-	if chain.Draws() == 0 {
+	if p.added++; chain.Draws() == 0 {
 		return
 	}
+	p.places = append(p.places, p.added)
 	p.chains, p.draws, p.longest = append(p.chains, chain), p.draws+chain.Draws(), max(p.longest, chain.Draws())
 	if chain.first != nil {
 		p.firstFormat++
@@ -47,7 +50,7 @@ func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
 		first := len(result.Edges)
 		for j := i + 1; j < p.p; j++ {
 			pair := len(result.Edges)
-			e := engine.Edge{From: i, To: j, PartialCorrelation: nan, PartialCorrelationSD: nan, Correlation: nan}
+			e := engine.Edge{From: i, To: j, PartialCorrelation: nan, PartialCorrelationSD: nan, Correlation: nan, PartialCorrelationQ5: nan, PartialCorrelationQ95: nan}
 			if e.Probability, e.MCSE = p.mean(pair), p.standardError(pair); e.Probability >= 1-certain(n) {
 				e.Probability = 1
 			}
@@ -57,6 +60,10 @@ func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
 		if p.withPrecision {
 			p.fillRow(i, result.Edges[first:], result.Precision.RawSymmetric().Data[i*p.p:])
 		}
+	}
+	if p.withPrecision {
+		p.fillIntervals(result.Edges)
+		result.Sample = pooledSample{p.Samples(), p.places, p.caveat()}
 	}
 	return result
 }

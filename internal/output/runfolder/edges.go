@@ -16,8 +16,14 @@ import (
 )
 
 func edgesHeader() []string {
-	return []string{"node", "from", "to", "probability", "mcse", "bayes_factor", "partial_correlation", "partial_correlation_sd", "correlation"}
+	return []string{
+		"node", "from", "to", "probability", "mcse", "bayes_factor", "partial_correlation", "partial_correlation_sd", "correlation",
+		"partial_correlation_q5", "partial_correlation_q95",
+	}
 }
+
+// firstEdgeColumns is how many of those columns format 1 has.
+const firstEdgeColumns = 9
 
 // ReadNetworks reads a folder's edges.csv. The cautions say why the figures may not be final.
 func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err error) {
@@ -48,7 +54,7 @@ func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err
 func parseEdges(file io.Reader) (networks []engine.Network, err error) {
 	r := csv.NewReader(file)
 	r.ReuseRecord = true
-	if header, _ := r.Read(); !slices.Equal(header, edgesHeader()) {
+	if header, _ := r.Read(); !slices.Equal(header, edgesHeader()) && !slices.Equal(header, edgesHeader()[:firstEdgeColumns]) {
 		return nil, errors.New("it has other columns")
 	}
 	var index map[string]int
@@ -69,8 +75,12 @@ func parseEdges(file io.Reader) (networks []engine.Network, err error) {
 			}
 			return index[cell]
 		}
-		e := engine.Edge{From: variable(record[1]), To: variable(record[2])}
-		for k, into := range []*float64{&e.Probability, &e.MCSE, &e.BayesFactor, &e.PartialCorrelation, &e.PartialCorrelationSD, &e.Correlation} {
+		e := engine.Edge{From: variable(record[1]), To: variable(record[2]), PartialCorrelationQ5: math.NaN(), PartialCorrelationQ95: math.NaN()}
+		figures := [...]*float64{
+			&e.Probability, &e.MCSE, &e.BayesFactor, &e.PartialCorrelation, &e.PartialCorrelationSD, &e.Correlation,
+			&e.PartialCorrelationQ5, &e.PartialCorrelationQ95,
+		}
+		for k, into := range figures[:len(record)-3] {
 			if *into, err = strconv.ParseFloat(record[3+k], 64); record[3+k] == "NA" {
 				*into, err = math.NaN(), nil
 			}

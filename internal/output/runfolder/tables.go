@@ -98,16 +98,23 @@ func (l *lines) summary(variables []engine.Variable) {
 func (l *lines) edges(networks []engine.Network) {
 	l.put(csvout.Header(l.buf, edgesHeader()...))
 	for _, network := range networks {
-		cells := make([][]byte, len(network.Variables))
-		for i, name := range network.Variables {
-			cells[i] = csvout.Text([]byte{','}, name)
-		}
+		cells := nameCells(network.Variables)
 		node := csvout.Text(nil, network.Name)
 		for _, e := range network.Edges {
 			line := append(append(append(l.buf, node...), cells[e.From]...), cells[e.To]...)
-			l.put(csvout.Numbers(line, csvout.Short, e.Probability, e.MCSE, e.BayesFactor, e.PartialCorrelation, e.PartialCorrelationSD, e.Correlation))
+			l.put(csvout.Numbers(line, csvout.Short, e.Probability, e.MCSE, e.BayesFactor, e.PartialCorrelation, e.PartialCorrelationSD, e.Correlation,
+				e.PartialCorrelationQ5, e.PartialCorrelationQ95))
 		}
 	}
+}
+
+// nameCells gives each name as a cell, after a comma.
+func nameCells(names []string) [][]byte {
+	cells := make([][]byte, len(names))
+	for i, name := range names {
+		cells[i] = csvout.Text([]byte{','}, name)
+	}
+	return cells
 }
 
 // precision writes a matrix with names on both sides, as R's write.csv does.

@@ -176,6 +176,7 @@ func (p *problem) result(graphs []scored) *engine.Result {
 		for j := i + 1; j < len(p.labels); j++ {
 			yes, no, stdErr := event(graphs, func(g *bitgraph.Graph) bool { return g.Has(i, j) })
 			e := engine.Edge{From: i, To: j, Probability: yes, MCSE: stdErr, BayesFactor: nan, PartialCorrelation: nan, PartialCorrelationSD: nan, Correlation: nan}
+			e.PartialCorrelationQ5, e.PartialCorrelationQ95 = nan, nan
 			if x := p.prior.At(i, j); x > 0 && x < 1 {
 				e.BayesFactor = min(max(yes, 1e-300)/no*(1-x)/x, 1e300)
 			}

@@ -13,11 +13,12 @@ func FindingsOf(f engine.Findings) *Findings {
 
 func networkOf(n engine.Network) *Network {
 	return &Network{
-		Name: n.Name, Variables: n.Variables, Precision: SymmetricOf(n.Precision), PrecisionName: n.PrecisionName,
+		Name: n.Name, Variables: n.Variables, Precision: SymmetricOf(n.Precision), PrecisionName: n.PrecisionName, Sample: sampleOf(n.Sample),
 		Edges: each(n.Edges, func(e engine.Edge) *Edge {
 			return &Edge{
 				First: int64(e.From), Second: int64(e.To), Probability: e.Probability, Mcse: e.MCSE, BayesFactor: e.BayesFactor,
 				PartialCorrelation: e.PartialCorrelation, PartialCorrelationSd: e.PartialCorrelationSD, Correlation: e.Correlation,
+				PartialCorrelationQ5: e.PartialCorrelationQ5, PartialCorrelationQ95: e.PartialCorrelationQ95,
 			}
 		}),
 		Strength: each(n.Strength, func(i engine.Interval) *Interval { return &Interval{Mean: i.Mean, Q5: i.Q5, Q95: i.Q95} }),
@@ -55,9 +56,15 @@ func (n *Network) engine() (network engine.Network, err error) {
 			return engine.Edge{
 				From: int(e.First), To: int(e.Second), Probability: e.Probability, MCSE: e.Mcse, BayesFactor: e.BayesFactor,
 				PartialCorrelation: e.PartialCorrelation, PartialCorrelationSD: e.PartialCorrelationSd, Correlation: e.Correlation,
+				PartialCorrelationQ5: e.PartialCorrelationQ5, PartialCorrelationQ95: e.PartialCorrelationQ95,
 			}
 		}),
 		Strength: each(n.Strength, func(i *Interval) engine.Interval { return engine.Interval{Mean: i.Mean, Q5: i.Q5, Q95: i.Q95} }),
+	}
+	if n.Sample != nil {
+		if network.Sample, err = n.Sample.engine(len(n.Variables)); err != nil {
+			return network, err
+		}
 	}
 	if n.Precision != nil {
 		network.Precision, err = n.Precision.Dense()

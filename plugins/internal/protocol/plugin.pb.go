@@ -3680,7 +3680,9 @@ type Network struct {
 	Precision     *Symmetric `protobuf:"bytes,4,opt,name=precision,proto3" json:"precision,omitempty"`
 	PrecisionName string     `protobuf:"bytes,5,opt,name=precision_name,json=precisionName,proto3" json:"precision_name,omitempty"`
 	// For each variable, the sum of its absolute partial correlations. Empty for a graph alone.
-	Strength      []*Interval `protobuf:"bytes,6,rep,name=strength,proto3" json:"strength,omitempty"`
+	Strength []*Interval `protobuf:"bytes,6,rep,name=strength,proto3" json:"strength,omitempty"`
+	// Unset for a graph alone, and if the node keeps none.
+	Sample        *NetworkSample `protobuf:"bytes,7,opt,name=sample,proto3" json:"sample,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3757,6 +3759,154 @@ func (x *Network) GetStrength() []*Interval {
 	return nil
 }
 
+func (x *Network) GetSample() *NetworkSample {
+	if x != nil {
+		return x.Sample
+	}
+	return nil
+}
+
+// NetworkSample is an evenly thinned sample of a network's draws, for engine export --draws.
+type NetworkSample struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Draws []*NetworkDraw         `protobuf:"bytes,1,rep,name=draws,proto3" json:"draws,omitempty"`
+	// What the sample lacks, and the cure. It is shown as a warning.
+	Caveat        string `protobuf:"bytes,2,opt,name=caveat,proto3" json:"caveat,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *NetworkSample) Reset() {
+	*x = NetworkSample{}
+	mi := &file_plugin_proto_msgTypes[40]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NetworkSample) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NetworkSample) ProtoMessage() {}
+
+func (x *NetworkSample) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[40]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NetworkSample.ProtoReflect.Descriptor instead.
+func (*NetworkSample) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{40}
+}
+
+func (x *NetworkSample) GetDraws() []*NetworkDraw {
+	if x != nil {
+		return x.Draws
+	}
+	return nil
+}
+
+func (x *NetworkSample) GetCaveat() string {
+	if x != nil {
+		return x.Caveat
+	}
+	return ""
+}
+
+// NetworkDraw is one draw of a precision matrix.
+type NetworkDraw struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The place of the chain's state among those that were pooled, and of the draw in the chain, from 1.
+	Chain    int64     `protobuf:"varint,1,opt,name=chain,proto3" json:"chain,omitempty"`
+	Draw     int64     `protobuf:"varint,2,opt,name=draw,proto3" json:"draw,omitempty"`
+	Diagonal []float64 `protobuf:"fixed64,3,rep,packed,name=diagonal,proto3" json:"diagonal,omitempty"`
+	// These have one element for each edge, with first < second.
+	First               []int64   `protobuf:"varint,4,rep,packed,name=first,proto3" json:"first,omitempty"`
+	Second              []int64   `protobuf:"varint,5,rep,packed,name=second,proto3" json:"second,omitempty"`
+	PartialCorrelations []float64 `protobuf:"fixed64,6,rep,packed,name=partial_correlations,json=partialCorrelations,proto3" json:"partial_correlations,omitempty"`
+	unknownFields       protoimpl.UnknownFields
+	sizeCache           protoimpl.SizeCache
+}
+
+func (x *NetworkDraw) Reset() {
+	*x = NetworkDraw{}
+	mi := &file_plugin_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NetworkDraw) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NetworkDraw) ProtoMessage() {}
+
+func (x *NetworkDraw) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NetworkDraw.ProtoReflect.Descriptor instead.
+func (*NetworkDraw) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{41}
+}
+
+func (x *NetworkDraw) GetChain() int64 {
+	if x != nil {
+		return x.Chain
+	}
+	return 0
+}
+
+func (x *NetworkDraw) GetDraw() int64 {
+	if x != nil {
+		return x.Draw
+	}
+	return 0
+}
+
+func (x *NetworkDraw) GetDiagonal() []float64 {
+	if x != nil {
+		return x.Diagonal
+	}
+	return nil
+}
+
+func (x *NetworkDraw) GetFirst() []int64 {
+	if x != nil {
+		return x.First
+	}
+	return nil
+}
+
+func (x *NetworkDraw) GetSecond() []int64 {
+	if x != nil {
+		return x.Second
+	}
+	return nil
+}
+
+func (x *NetworkDraw) GetPartialCorrelations() []float64 {
+	if x != nil {
+		return x.PartialCorrelations
+	}
+	return nil
+}
+
 // In an Edge, a figure that is not defined is NaN.
 type Edge struct {
 	state                protoimpl.MessageState `protogen:"open.v1"`
@@ -3768,13 +3918,16 @@ type Edge struct {
 	PartialCorrelation   float64                `protobuf:"fixed64,6,opt,name=partial_correlation,json=partialCorrelation,proto3" json:"partial_correlation,omitempty"`
 	PartialCorrelationSd float64                `protobuf:"fixed64,7,opt,name=partial_correlation_sd,json=partialCorrelationSd,proto3" json:"partial_correlation_sd,omitempty"`
 	Correlation          float64                `protobuf:"fixed64,8,opt,name=correlation,proto3" json:"correlation,omitempty"`
-	unknownFields        protoimpl.UnknownFields
-	sizeCache            protoimpl.SizeCache
+	// A 90% interval. In a network without a sample, they are read as NaN if all are 0 or unset.
+	PartialCorrelationQ5  float64 `protobuf:"fixed64,9,opt,name=partial_correlation_q5,json=partialCorrelationQ5,proto3" json:"partial_correlation_q5,omitempty"`
+	PartialCorrelationQ95 float64 `protobuf:"fixed64,10,opt,name=partial_correlation_q95,json=partialCorrelationQ95,proto3" json:"partial_correlation_q95,omitempty"`
+	unknownFields         protoimpl.UnknownFields
+	sizeCache             protoimpl.SizeCache
 }
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3786,7 +3939,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3799,7 +3952,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -3858,6 +4011,20 @@ func (x *Edge) GetCorrelation() float64 {
 	return 0
 }
 
+func (x *Edge) GetPartialCorrelationQ5() float64 {
+	if x != nil {
+		return x.PartialCorrelationQ5
+	}
+	return 0
+}
+
+func (x *Edge) GetPartialCorrelationQ95() float64 {
+	if x != nil {
+		return x.PartialCorrelationQ95
+	}
+	return 0
+}
+
 type Interval struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Mean          float64                `protobuf:"fixed64,1,opt,name=mean,proto3" json:"mean,omitempty"`
@@ -3869,7 +4036,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3881,7 +4048,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3894,7 +4061,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -3929,7 +4096,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3941,7 +4108,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3954,7 +4121,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Table) GetName() string {
@@ -3984,7 +4151,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3996,7 +4163,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4009,7 +4176,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Column) GetName() string {
@@ -4318,14 +4485,25 @@ const file_plugin_proto_rawDesc = "" +
 	"\bFindings\x127\n" +
 	"\bnetworks\x18\x01 \x03(\v2\x1b.wishbone.plugin.v1.NetworkR\bnetworks\x121\n" +
 	"\x06tables\x18\x02 \x03(\v2\x19.wishbone.plugin.v1.TableR\x06tables\x12\x1a\n" +
-	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\x89\x02\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\xc4\x02\n" +
 	"\aNetwork\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
 	"\tvariables\x18\x02 \x03(\tR\tvariables\x12.\n" +
 	"\x05edges\x18\x03 \x03(\v2\x18.wishbone.plugin.v1.EdgeR\x05edges\x12;\n" +
 	"\tprecision\x18\x04 \x01(\v2\x1d.wishbone.plugin.v1.SymmetricR\tprecision\x12%\n" +
 	"\x0eprecision_name\x18\x05 \x01(\tR\rprecisionName\x128\n" +
-	"\bstrength\x18\x06 \x03(\v2\x1c.wishbone.plugin.v1.IntervalR\bstrength\"\x96\x02\n" +
+	"\bstrength\x18\x06 \x03(\v2\x1c.wishbone.plugin.v1.IntervalR\bstrength\x129\n" +
+	"\x06sample\x18\a \x01(\v2!.wishbone.plugin.v1.NetworkSampleR\x06sample\"^\n" +
+	"\rNetworkSample\x125\n" +
+	"\x05draws\x18\x01 \x03(\v2\x1f.wishbone.plugin.v1.NetworkDrawR\x05draws\x12\x16\n" +
+	"\x06caveat\x18\x02 \x01(\tR\x06caveat\"\xb4\x01\n" +
+	"\vNetworkDraw\x12\x14\n" +
+	"\x05chain\x18\x01 \x01(\x03R\x05chain\x12\x12\n" +
+	"\x04draw\x18\x02 \x01(\x03R\x04draw\x12\x1a\n" +
+	"\bdiagonal\x18\x03 \x03(\x01R\bdiagonal\x12\x14\n" +
+	"\x05first\x18\x04 \x03(\x03R\x05first\x12\x16\n" +
+	"\x06second\x18\x05 \x03(\x03R\x06second\x121\n" +
+	"\x14partial_correlations\x18\x06 \x03(\x01R\x13partialCorrelations\"\x84\x03\n" +
 	"\x04Edge\x12\x14\n" +
 	"\x05first\x18\x01 \x01(\x03R\x05first\x12\x16\n" +
 	"\x06second\x18\x02 \x01(\x03R\x06second\x12 \n" +
@@ -4334,7 +4512,10 @@ const file_plugin_proto_rawDesc = "" +
 	"\fbayes_factor\x18\x05 \x01(\x01R\vbayesFactor\x12/\n" +
 	"\x13partial_correlation\x18\x06 \x01(\x01R\x12partialCorrelation\x124\n" +
 	"\x16partial_correlation_sd\x18\a \x01(\x01R\x14partialCorrelationSd\x12 \n" +
-	"\vcorrelation\x18\b \x01(\x01R\vcorrelation\"@\n" +
+	"\vcorrelation\x18\b \x01(\x01R\vcorrelation\x124\n" +
+	"\x16partial_correlation_q5\x18\t \x01(\x01R\x14partialCorrelationQ5\x126\n" +
+	"\x17partial_correlation_q95\x18\n" +
+	" \x01(\x01R\x15partialCorrelationQ95\"@\n" +
 	"\bInterval\x12\x12\n" +
 	"\x04mean\x18\x01 \x01(\x01R\x04mean\x12\x0e\n" +
 	"\x02q5\x18\x02 \x01(\x01R\x02q5\x12\x10\n" +
@@ -4364,7 +4545,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 47)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -4408,11 +4589,13 @@ var file_plugin_proto_goTypes = []any{
 	(*Publish)(nil),         // 39: wishbone.plugin.v1.Publish
 	(*Findings)(nil),        // 40: wishbone.plugin.v1.Findings
 	(*Network)(nil),         // 41: wishbone.plugin.v1.Network
-	(*Edge)(nil),            // 42: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 43: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 44: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 45: wishbone.plugin.v1.Column
-	nil,                     // 46: wishbone.plugin.v1.Reply.CountsEntry
+	(*NetworkSample)(nil),   // 42: wishbone.plugin.v1.NetworkSample
+	(*NetworkDraw)(nil),     // 43: wishbone.plugin.v1.NetworkDraw
+	(*Edge)(nil),            // 44: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 45: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 46: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 47: wishbone.plugin.v1.Column
+	nil,                     // 48: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
@@ -4463,7 +4646,7 @@ var file_plugin_proto_depIdxs = []int32{
 	0,  // 45: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
 	23, // 46: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
 	24, // 47: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	46, // 48: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	48, // 48: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
 	27, // 49: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
 	40, // 50: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
 	35, // 51: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
@@ -4484,20 +4667,22 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 66: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
 	7,  // 67: wishbone.plugin.v1.DataQuery.covariates:type_name -> wishbone.plugin.v1.Empty
 	41, // 68: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	44, // 69: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	42, // 70: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	46, // 69: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	44, // 70: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
 	33, // 71: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	43, // 72: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	45, // 73: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 74: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 75: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 76: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 77: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	76, // [76:78] is the sub-list for method output_type
-	74, // [74:76] is the sub-list for method input_type
-	74, // [74:74] is the sub-list for extension type_name
-	74, // [74:74] is the sub-list for extension extendee
-	0,  // [0:74] is the sub-list for field type_name
+	45, // 72: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	42, // 73: wishbone.plugin.v1.Network.sample:type_name -> wishbone.plugin.v1.NetworkSample
+	43, // 74: wishbone.plugin.v1.NetworkSample.draws:type_name -> wishbone.plugin.v1.NetworkDraw
+	47, // 75: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 76: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 77: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 78: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 79: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	78, // [78:80] is the sub-list for method output_type
+	76, // [76:78] is the sub-list for method input_type
+	76, // [76:76] is the sub-list for extension type_name
+	76, // [76:76] is the sub-list for extension extendee
+	0,  // [0:76] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4563,7 +4748,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   45,
+			NumMessages:   47,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
