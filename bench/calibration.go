@@ -86,7 +86,7 @@ func calibration(ctx context.Context, w *workbench) error {
 // drawFromPrior draws a graph with independent edges, and K from W_G(3, I).
 func drawFromPrior(ctx context.Context, p int, edgePrior float64, seed int) (*simulate.Truth, error) {
 	truth, err := simulate.New(ctx, simulate.Design{
-		Graph: "random", Variables: p, Degree: edgePrior * float64(p-1), Precision: "gwishart", Seed: int64(seed),
+		Graph: "random", Variables: p, Degree: edgePrior * float64(p-1), Precision: "gwishart", DF: 3, Scale: 1, Seed: int64(seed),
 	})
 	if err != nil {
 		return nil, err

@@ -31,6 +31,13 @@ func simulateCommand() *cobra.Command {
 			if rows < 1 {
 				return badInputf("--rows must be at least 1, not %d", rows)
 			}
+			if flags := cmd.Flags(); flags.Changed("df") || flags.Changed("scale") {
+				if !flags.Changed("precision") {
+					design.Precision = "gwishart"
+				} else if design.Precision == "bounded" {
+					return badInputf("--df and --scale set a G-Wishart law, which --precision bounded does not use; leave out one or the other")
+				}
+			}
 			truth, err := simulate.New(cmd.Context(), design)
 			if err != nil {
 				return badInputf("%w", err)
@@ -52,7 +59,9 @@ func simulateCommand() *cobra.Command {
 	flags.IntVar(&design.Variables, "variables", 20, "the number of variables")
 	flags.IntVar(&rows, "rows", 200, "the number of rows")
 	flags.Float64Var(&design.Degree, "degree", 3, "the mean number of neighbours, in the first three kinds")
-	flags.StringVar(&design.Precision, "precision", "bounded", "the `kind` of matrix: bounded, with no edge near zero, or gwishart, from the default prior")
+	flags.StringVar(&design.Precision, "precision", "bounded", "the `kind` of matrix: bounded, with no edge near zero, or gwishart, from that prior")
+	flags.Float64Var(&design.DF, "df", 3, "the degrees of freedom of the G-Wishart law, above 2; implies --precision gwishart")
+	flags.Float64Var(&design.Scale, "scale", 1, "its scale, as a multiple of the identity; implies --precision gwishart")
 	flags.Int64Var(&design.Seed, "seed", 1, "the random seed")
 	flags.StringVar(&out, "out", "simulated", "the `folder` to write to")
 	flags.BoolVar(&force, "force", false, "overwrite its two files")

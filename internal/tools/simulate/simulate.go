@@ -21,7 +21,10 @@ import (
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
 
-const maxVariables = 10_000
+const (
+	maxVariables    = 10_000
+	maxDF, maxScale = 1e9, 1e50
+)
 
 // Design describes the truth. Each field has a flag of the same name.
 type Design struct {
@@ -30,8 +33,9 @@ type Design struct {
 	Variables int
 	// Degree is the mean degree of the graphs that are random.
 	Degree float64
-	// Precision is "bounded", which keeps every edge away from zero, or "gwishart", a draw from W_G(3, I).
+	// Precision is "bounded", which keeps every edge away from zero, or "gwishart", a draw from W_G(DF, Scale·I).
 	Precision string
+	DF, Scale float64
 	Seed      int64
 }
 
@@ -54,6 +58,10 @@ func New(ctx context.Context, d Design) (*Truth, error) {
 		return nil, fmt.Errorf("--degree must be from 0 to %d, not %g", maxVariables, d.Degree)
 	case d.Precision != "bounded" && d.Precision != "gwishart":
 		return nil, fmt.Errorf("unknown --precision %q; %s", d.Precision, suggest.Hint(d.Precision, []string{"bounded", "gwishart"}))
+	case d.Precision == "gwishart" && !(d.DF > 2 && d.DF <= maxDF):
+		return nil, fmt.Errorf("--df must be above 2 and at most %g, not %g", maxDF, d.DF)
+	case d.Precision == "gwishart" && !(d.Scale >= 1/maxScale && d.Scale <= maxScale):
+		return nil, fmt.Errorf("--scale must be from %g to %g, not %g", 1/maxScale, maxScale, d.Scale)
 	}
 	g, err := graph.New(d.Variables)
 	if err != nil {
@@ -66,9 +74,9 @@ func New(ctx context.Context, d Design) (*Truth, error) {
 		return t, nil
 	}
 	for i := range d.Variables {
-		t.Precision.SetSym(i, i, 1)
+		t.Precision.SetSym(i, i, d.Scale)
 	}
-	prior, err := gwishart.New(g, 3, t.Precision, t.rng)
+	prior, err := gwishart.New(g, d.DF, t.Precision, t.rng)
 	if err == nil {
 		_, err = prior.RandSymTo(ctx, t.Precision, gwishart.Auto)
 	}

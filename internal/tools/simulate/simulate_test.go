@@ -29,7 +29,7 @@ func TestGraphSizes(t *testing.T) {
 func TestRowsHaveTheStatedPrecision(t *testing.T) {
 	const p, n = 6, 20000
 	for _, precision := range []string{"bounded", "gwishart"} {
-		truth, err := New(t.Context(), Design{Graph: "cycle", Variables: p, Precision: precision, Seed: 1})
+		truth, err := New(t.Context(), Design{Graph: "cycle", Variables: p, Precision: precision, DF: 3, Scale: 1, Seed: 1})
 		modeltest.Must(t, err)
 		var text strings.Builder
 		modeltest.Must(t, truth.WriteData(t.Context(), &text, n))
@@ -52,6 +52,18 @@ func TestRowsHaveTheStatedPrecision(t *testing.T) {
 			}
 		}
 	}
+}
+
+// tr(KD) is χ² with pδ + 2|E| degrees of freedom.
+func TestTheMatrixFollowsTheTraceLaw(t *testing.T) {
+	const p, df, scale = 6, 7.5, 0.2
+	var traces []float64
+	for seed := range int64(4000) {
+		truth, err := New(t.Context(), Design{Graph: "cycle", Variables: p, Precision: "gwishart", DF: df, Scale: scale, Seed: seed})
+		modeltest.Must(t, err)
+		traces = append(traces, scale*mat.Trace(truth.Precision))
+	}
+	modeltest.ChiSquare(t, "the trace", traces, p*df+2*p)
 }
 
 func TestScoresOfAWorkedExample(t *testing.T) {
