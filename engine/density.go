@@ -82,6 +82,14 @@ func (d *density) LogLikelihood(index int) float64 {
 	return sum
 }
 
+// partlyNormalized is a node whose missing constant does not depend on the parents under some keys.
+type partlyNormalized interface{ NormalizedIn(key string) bool }
+
+func normalizedFor(child Child) bool {
+	node, ok := child.Node.(partlyNormalized)
+	return ok && node.NormalizedIn(child.Key)
+}
+
 func (v *vertex) Density() (Density, error) {
 	if v.density != nil {
 		return v.density, nil
@@ -89,7 +97,7 @@ func (v *vertex) Density() (Density, error) {
 	d := &density{target: v, value: v.node.Value()}
 	seen := map[string]bool{}
 	for _, child := range v.children {
-		if why := child.Node.Info().Unnormalized; why != "" {
+		if why := child.Node.Info().Unnormalized; why != "" && !normalizedFor(child) {
 			return nil, fmt.Errorf("%s cannot be sampled from densities, because %s depends on it and %s", v.name, child.Name, why)
 		}
 		if !seen[child.Name] {

@@ -49,6 +49,7 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 		m.graph.CopyFrom(g)
 		m.blocks.SetGraph(g)
 	}
+	m.node.StepScale(rng)
 	df, scale := m.node.Posterior()
 	return m.blocks.Gibbs(ctx, rng.Rand, m.node.Value().Edit(), df, scale.RawSymmetric().Data)
 }

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
+	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/internal/numeric/sweep"
 	"github.com/wishbone/wishbone/internal/numeric/wishart"
 	"github.com/wishbone/wishbone/nodes/gwishart"
@@ -27,11 +29,14 @@ type block struct {
 	auxiliary    []float64
 	drawn, moved *factor
 	direct       *wishart.Direct
+	directScale  []float64 // the one that direct was prepared for
 	matrix       *sweep.Matrix
 	constants    map[uint64]float64
+	// identity is set if the scale is diagonal. The constants are then those of the identity, and outlast a random scale.
+	identity []float64
 }
 
-func (c Config) newBlock(ctx context.Context, node *gwishart.Node) (_ *block, err error) {
+func (c Config) newBlock(node *gwishart.Node) *block {
 	df, scale := node.Prior()
 	p := scale.SymmetricDim()
 	b := &block{
@@ -39,23 +44,31 @@ func (c Config) newBlock(ctx context.Context, node *gwishart.Node) (_ *block, er
 		state: newFactor(p), next: newFactor(p), drawn: newFactor(p), moved: newFactor(p),
 	}
 	switch c.Ratio {
-	case ratioDirect:
-		b.direct, err = wishart.NewDirect(ctx, p, df, b.prior)
 	case ratioGibbs:
 		b.matrix = sweep.New(b.auxiliary, p)
 	case ratioMonteCarlo:
 		b.constants = map[uint64]float64{}
+		if linalg.IsDiagonal(b.prior, p) {
+			b.identity = make([]float64, p*p)
+			for i := range p {
+				b.identity[i*p+i] = 1
+			}
+		}
 	}
-	return b, err
+	return b
 }
 
-func (b *block) load() error {
+func (b *block) load(ctx context.Context) (err error) {
 	_, scale := b.node.Posterior()
 	b.posterior = scale.RawSymmetric().Data
 	if !b.state.set(b.node.Value().Data(), b.posterior) {
 		return sweep.ErrSingular
 	}
-	return nil
+	if b.Ratio == ratioDirect && !slices.Equal(b.prior, b.directScale) {
+		b.directScale = append(b.directScale[:0], b.prior...)
+		b.direct, err = wishart.NewDirect(ctx, scale.SymmetricDim(), b.df, b.directScale)
+	}
+	return err
 }
 
 // logConstants returns log(I_from / I_to), or what stands for it in an exchange.
@@ -66,6 +79,11 @@ func (b *block) logConstants(ctx context.Context, rng *rand.Rand, from, to *bitg
 			return 0, err
 		}
 		bottom, err := b.logConstant(ctx, to)
+		if p := to.Order(); b.identity != nil { // I_G(δ, D) = I_G(δ, I) Π D_ii^(-(δ + deg i)/2)
+			for i := range p {
+				top += float64(to.Degree(i)-from.Degree(i)) / 2 * math.Log(b.prior[i*p+i])
+			}
+		}
 		return top - bottom, err
 	}
 	if b.Ratio == ratioGibbs {
@@ -110,7 +128,11 @@ func (b *block) logConstant(ctx context.Context, g *bitgraph.Graph) (float64, er
 	if value, ok := b.constants[key]; ok {
 		return value, nil
 	}
-	exact, err := wishart.NewExact(ctx, g, b.df, b.prior)
+	scale := b.prior
+	if b.identity != nil {
+		scale = b.identity
+	}
+	exact, err := wishart.NewExact(ctx, g, b.df, scale)
 	if err != nil {
 		return 0, err
 	}

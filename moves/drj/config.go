@@ -56,7 +56,7 @@ const (
 func (Config) Type() string { return "drj" }
 
 // NewMove builds the move.
-func (c Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, error) {
+func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, error) {
 	g, precisions, err := gwishart.GraphAndPrecisions(target)
 	if err != nil {
 		return nil, err
@@ -75,11 +75,7 @@ func (c Config) NewMove(ctx context.Context, target engine.Target) (engine.Move,
 		}
 	}
 	for _, k := range precisions {
-		b, err := c.newBlock(ctx, k)
-		if err != nil {
-			return nil, err
-		}
-		m.blocks = append(m.blocks, b)
+		m.blocks = append(m.blocks, c.newBlock(k))
 	}
 	return m, nil
 }

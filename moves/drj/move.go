@@ -28,7 +28,7 @@ func (m *move) Info() engine.MoveInfo { return m.info() }
 func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	m.current.CopyFrom((*bitgraph.Graph)(m.node.Graph()))
 	for _, b := range m.blocks {
-		if err := b.load(); err != nil {
+		if err := b.load(ctx); err != nil {
 			return err
 		}
 	}

@@ -41,9 +41,11 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 				return err
 			}
 		}
+		k.StepScale(rng)
 		s.blocks[i].setPosterior(k.Posterior())
 		k.Value().Edit()
 	}
+	s.followScales()
 	start := (*bitgraph.Graph)(m.graph.Graph())
 	if m.done < m.warmup && s.counts.sweeps == 0 && s.p >= guessFrom && s.blocks[0].df > s.blocks[0].priorDF {
 		var err error

@@ -27,10 +27,19 @@ func newOdds(p int, blocks []*block) odds {
 	for _, b := range blocks {
 		for i := range p {
 			o.bound[i] *= math.Sqrt(2*math.Pi) * ratioBound(b.priorDF, float64(i))
-			o.unit[i] /= math.Sqrt(b.priorScale[i*p+i])
 		}
 	}
 	return o
+}
+
+// followScales fills unit. A random scale changes between sweeps.
+func (s *sampler) followScales() {
+	for i := range s.p {
+		s.odds.unit[i] = 1
+		for _, b := range s.blocks {
+			s.odds.unit[i] /= math.Sqrt(b.priorScale[i*s.p+i])
+		}
+	}
 }
 
 // ratioBound is f(d) = Γ((δ+d)/2) / (2√π Γ((δ+d+1)/2)).

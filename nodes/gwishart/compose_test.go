@@ -101,10 +101,8 @@ func TestRandomDFAndScaleOnADecomposableGraph(t *testing.T) {
 
 func TestCompositionsThatNeedAnUnknownConstantAreRefused(t *testing.T) {
 	for _, graph := range []string{"edge_prior = 0.5", "edges = [[1, 2], [2, 3], [3, 4], [4, 1]]"} {
-		for _, keys := range []string{`df = "nu"`, `scale = "s"`} {
-			modeltest.Refused(t, hyperparameters+`nodes.G = { type = "graph", variables = 4, `+graph+" }\n"+group("", "G", keys),
-				"spec.toml:4", "normalising constant", "decomposable")
-		}
+		modeltest.Refused(t, hyperparameters+`nodes.G = { type = "graph", variables = 4, `+graph+" }\n"+group("", "G", `df = "nu"`),
+			"spec.toml:4", "normalising constant", "decomposable")
 	}
 	complete := hyperparameters + `nodes.G = { type = "graph", variables = 2, edges = "complete" }` + "\n"
 	modeltest.Refused(t, complete+group("", "G", `df = "s"`), "s can fall to 2")

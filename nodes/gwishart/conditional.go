@@ -34,6 +34,7 @@ func (m *conditional) Info() engine.MoveInfo {
 
 func (m *conditional) Step(ctx context.Context, rng *engine.Rand) error {
 	n, d := m.node, &m.posterior
+	n.StepScale(rng)
 	m.follow()
 	d.rng = rng.Rand
 	k := n.value.Edit()

@@ -17,11 +17,13 @@ import (
 type Config struct {
 	// Graph names the graph node G.
 	Graph string `toml:"graph"`
-	// DF is δ, above 2 (default 3).
+	// DF is δ, above 2 (default 3). On a fixed, decomposable graph it may name a node.
 	DF engine.Param `toml:"df"`
 	// Scale is D: a multiple of the identity, a matrix, or the file of one (default 1).
 	//
-	// On a fixed, decomposable graph, DF and the multiple may also name nodes.
+	// On any graph it may name a node, which holds that multiple or the diagonal of D. Or it
+	// is "learn", unless a node has that name: each D_jj is then log-uniform from 0.01 to
+	// 10,000 times its column's variance.
 	Scale engine.Param `toml:"scale"`
 	// Sampler chooses how the node's conditional update draws (default [Auto]).
 	Sampler Sampler `toml:"sampler"`
@@ -45,14 +47,17 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if n.sampler, err = param.Choice("sampler", c.Sampler, Auto, Exact, Direct, DirectIPS); err != nil {
 		return nil, err
 	}
-	if n.hyper.df, err = n.hyperparameter(scope, "df", c.DF, 2); err != nil {
+	if n.hyper.df, err = n.dfNode(scope, c.DF); err != nil {
 		return nil, err
 	} else if n.hyper.df != nil {
 		c.DF = engine.Param{}
 	}
-	if n.hyper.multiple, err = n.hyperparameter(scope, "scale", c.Scale, 0); err != nil {
+	if asksToLearn(scope, c.Scale) {
+		n.learned = newLearned(scope.Name(), n.p)
+	} else if n.hyper.diagonal, err = n.scaleNode(scope, c.Scale); err != nil {
 		return nil, err
-	} else if n.hyper.multiple != nil {
+	}
+	if n.randomScale() {
 		c.Scale = engine.Param{}
 	}
 	if n.df, err = c.df(); err != nil {

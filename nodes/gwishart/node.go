@@ -15,7 +15,6 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/model/expr"
-	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/internal/numeric/variate"
@@ -48,6 +47,7 @@ type Node struct {
 	df      float64
 	scale   *mat.SymDense
 	hyper   hyper
+	learned *learned // nil unless the scale is learned
 	sampler Sampler
 	value   *engine.Value
 	layers  []Layer
@@ -56,9 +56,11 @@ type Node struct {
 	warn     func(string)
 
 	posterior *mat.SymDense
-	// settled is true if the posterior cannot change, and has been computed with the shape settledDF.
+	// settled is true if δ and the layers cannot change, and the posterior has been computed with the shape settledDF.
 	settled   bool
 	settledDF float64
+	// squares is the diagonal of the layers' cross-product, which a random scale is added to.
+	squares []float64
 
 	// covariance and logDet belong to the version inverted of the value.
 	inverted   uint64
@@ -80,24 +82,10 @@ func (n *Node) Info() engine.NodeInfo {
 	return info
 }
 
-// LogDensity is the log density of K. It leaves out log I_G(δ, D), unless δ or D is random.
-func (n *Node) LogDensity() float64 {
-	k := n.value.Data()
-	if !supported((*bitgraph.Graph)(n.graph.Graph()), k) || n.checkHyper() != nil {
-		return math.Inf(-1)
-	}
-	df, scale := n.Prior()
-	density := (df-2)/2*n.LogDet() - kernel.Dot(k, scale.RawSymmetric().Data)/2
-	if n.hyper.constant != nil {
-		density -= n.logConstant()
-	}
-	return density
-}
-
 // Graph returns the node G.
 func (n *Node) Graph() *graph.Node { return n.graph }
 
-// Prior returns δ and D.
+// Prior returns δ and D. The matrix is the same one every time. A random D is diagonal.
 func (n *Node) Prior() (df float64, scale *mat.SymDense) {
 	n.follow()
 	return n.df, n.scale
@@ -109,14 +97,24 @@ func (n *Node) Posterior() (df float64, scale *mat.SymDense) {
 	if len(n.layers) == 0 {
 		return df, scale
 	}
-	if n.settled {
-		return n.settledDF, n.posterior
+	if !n.settled {
+		n.sumLayers(df, scale)
 	}
+	if n.randomScale() {
+		for j, square := range n.squares {
+			n.posterior.SetSym(j, j, scale.At(j, j)+square)
+		}
+	}
+	return n.settledDF, n.posterior
+}
+
+func (n *Node) sumLayers(df float64, scale *mat.SymDense) {
 	if n.posterior == nil {
-		n.posterior = mat.NewSymDense(n.p, nil)
+		n.posterior, n.squares = mat.NewSymDense(n.p, nil), make([]float64, n.p)
 	}
+	clear(n.squares)
 	sum, from := n.posterior.RawSymmetric().Data, scale.RawSymmetric().Data
-	one, settled := [1]float64{1}, n.hyper.constant == nil
+	one, settled := [1]float64{1}, n.hyper.df == nil
 	for _, layer := range n.layers {
 		_, constant := layer.(constantLayer)
 		settled = settled && constant
@@ -126,12 +124,12 @@ func (n *Node) Posterior() (df float64, scale *mat.SymDense) {
 		for i := range n.p {
 			first, end := i*n.p+i, (i+1)*n.p
 			kernel.Combine(sum[first:end], 1, from[first:end], one[:], raw.Data[i*raw.Stride+i:], raw.Stride)
+			n.squares[i] += raw.Data[i*raw.Stride+i]
 		}
 		from = sum
 	}
 	linalg.Mirror(sum, n.p, n.p)
 	n.settled, n.settledDF = settled, df
-	return df, n.posterior
 }
 
 // constantLayer is a layer whose statistics never change.
@@ -188,6 +186,11 @@ func (n *Node) Link(children []engine.Child) error {
 			n.observed = append(n.observed, layer)
 		}
 	}
+	if n.learned != nil {
+		if err := n.linkLearned(children); err != nil {
+			return err
+		}
+	}
 	return n.checkScale()
 }
 
@@ -221,7 +224,7 @@ func (n *Node) totals() (count float64, squares []float64) {
 // checkScale warns of data whose units are far from those of the prior.
 func (n *Node) checkScale() error {
 	count, squares := n.totals()
-	if count < 2 || n.hyper.multiple != nil {
+	if count < 2 || n.randomScale() {
 		return nil
 	}
 	var small, large []string

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/param"
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/nodewise"
@@ -50,6 +51,10 @@ func newBase(ctx context.Context, c Config, scope engine.Scope, columns []string
 	g, err := graphConfig.NewNode(ctx, graphScope{Scope: scope})
 	if err != nil {
 		return nil, err
+	}
+	if name, ok := param.NodeName(c.Scale); ok {
+		return nil, engine.KeyErrorf("scale", "a mixture cannot learn its scale or take it from a node, so %q does not apply; "+
+			"give a number, a matrix or a file", name)
 	}
 	k, err := gwishart.Config{DF: c.DF, Scale: c.Scale}.NewNode(ctx, graphScope{scope, g})
 	if err != nil {

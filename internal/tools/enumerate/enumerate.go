@@ -84,6 +84,9 @@ func newProblem(ctx context.Context, model *engine.Model) (_ *problem, err error
 		node := chain.Node(planned.Name)
 		if k, ok := node.(*gwishart.Node); ok {
 			if k.Graph() == random {
+				if k.LearnsScale() {
+					return nil, refuse(`%s has scale = "learn", and a graph's score needs a given scale`, planned.Name)
+				}
 				df, scale := k.Prior()
 				p.constants = append(p.constants, parameters{df, -1, scale.RawSymmetric().Data})
 				df, scale = k.Posterior()

@@ -36,3 +36,10 @@ nodes.K = { type = "gwishart", graph = "G" }`))
 	modeltest.Must(t, err)
 	modeltest.Edges(t, result.Network("G"), [][]string{{"1", "2", "1"}, {"1", "3", "0"}, {"2", "3", "0.3"}}, 1e-12)
 }
+
+func TestALearnedScaleIsRefused(t *testing.T) {
+	_, err := enumerate.Run(t.Context(), modeltest.Compile(t, modeltest.File(t, "learned_scale.toml")))
+	if err == nil || !strings.Contains(err.Error(), `K has scale = "learn"`) {
+		t.Errorf("got %v", err)
+	}
+}
