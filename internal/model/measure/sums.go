@@ -3,12 +3,13 @@ package measure
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/internal/model/tally"
 )
 
 // heldValues is the most values of one measure that are held for its quantiles.
-const heldValues = 500_000
+const heldValues = 300_000
 
 // A reading computes one measure of each variable in a draw, into zeros.
 type reading func(dst []float64, d tally.Draw)
@@ -32,42 +33,53 @@ func predictability(dst []float64, d tally.Draw) {
 	}
 }
 
+// named is a measure that is yet to be read.
+type named struct {
+	name string
+	read reading
+}
+
 // sums returns the measures that need no search. Without communities it leaves out the bridge forms.
-func (s *sample) sums(ctx context.Context, communities []int32) (measures []measure, err error) {
-	limit := max(heldValues/s.p, 100)
-	draws, values := s.newSeries(limit), make([]float64, s.p)
-	summarize := func(name string, read reading) measure {
-		if err == nil {
-			err = s.each(ctx, limit, func(d tally.Draw) {
-				clear(values)
-				read(values, d)
-				draws.add(values)
-			})
-		}
-		return draws.drain(name)
-	}
-	streamed := func(kind tally.Measure, m measure) measure {
-		for i := range m.of {
-			m.of[i].mean, m.of[i].sd = s.pool.Moments(kind, i)
-		}
-		return m
-	}
+func (s *sample) sums(ctx context.Context, communities []int32) ([]measure, error) {
+	limit := min(max(heldValues/s.p, 100), 4000)
+	held := []series{s.newSeries(limit), s.newSeries(limit), s.newSeries(limit)}
 	signed := func(w float64) float64 { return w }
-	measures = []measure{
-		streamed(tally.Degree, summarize("degree", sumOf(func(float64) float64 { return 1 }, nil))),
-		s.strength(),
-		streamed(tally.ExpectedInfluence, summarize("expected_influence", sumOf(signed, nil))),
-		streamed(tally.Predictability, summarize("predictability", predictability)),
-	}
-	if communities == nil {
-		return measures, err
-	}
-	strength := summarize("bridge_strength", sumOf(math.Abs, communities))
-	influence := summarize("bridge_expected_influence", sumOf(signed, communities))
+	own, err := s.read(ctx, held, named{"degree", sumOf(func(float64) float64 { return 1 }, nil)},
+		named{"expected_influence", sumOf(signed, nil)}, named{"predictability", predictability})
 	if err != nil {
 		return nil, err
 	}
-	return append(measures, strength, influence), s.bridgeMeans(ctx, strength.of, influence.of, communities)
+	for at, kind := range []tally.Measure{tally.Degree, tally.ExpectedInfluence, tally.Predictability} {
+		for i := range s.p {
+			own[at].of[i].mean, own[at].of[i].sd = s.pool.Moments(kind, i)
+		}
+	}
+	own = slices.Insert(own, 1, s.strength())
+	if communities == nil {
+		return own, nil
+	}
+	bridges, err := s.read(ctx, held, named{"bridge_strength", sumOf(math.Abs, communities)},
+		named{"bridge_expected_influence", sumOf(signed, communities)})
+	if err != nil {
+		return nil, err
+	}
+	return append(own, bridges...), s.bridgeMeans(ctx, bridges[0].of, bridges[1].of, communities)
+}
+
+// read summarises several measures in one pass, over as many draws as held has room for.
+func (s *sample) read(ctx context.Context, held []series, wanted ...named) (measures []measure, err error) {
+	values := make([]float64, s.p)
+	err = s.each(ctx, cap(held[0][0]), func(d tally.Draw) {
+		for at, m := range wanted {
+			clear(values)
+			m.read(values, d)
+			held[at].add(values)
+		}
+	})
+	for at, m := range wanted {
+		measures = append(measures, held[at].drain(m.name))
+	}
+	return measures, err
 }
 
 // strength repeats the network's own figures, so that the two tables agree.
@@ -100,7 +112,7 @@ func (s *sample) bridgeMeans(ctx context.Context, strength, influence []summary,
 			}
 		}
 	}
-	err := s.each(ctx, s.pool.Sampled(), func(d tally.Draw) {
+	err := s.each(ctx, 2000, func(d tally.Draw) {
 		for _, l := range d.Links {
 			from, to, w := int(l.From), int(l.To), float64(l.Weight)
 			if w*s.network.Edges[from*(2*s.p-from-1)/2+to-from-1].PartialCorrelation >= 0 {
