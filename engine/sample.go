@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -46,6 +47,15 @@ func (s renumbered) Draws() iter.Seq[NetworkDraw] {
 			}
 		}
 	}
+}
+
+// String keeps addresses out of a printed result, so that equal results print alike.
+func (s renumbered) String() string {
+	draws := 0
+	for range s.Draws() {
+		draws++
+	}
+	return fmt.Sprintf("a sample of %d draws", draws)
 }
 
 // settleSamples numbers the chains of each sample and passes on its caveat. Where a node has
