@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -18,11 +17,20 @@ import (
 	"github.com/wishbone/wishbone/internal/builtin"
 )
 
+// root is found from the folder in which a test starts, because -trimpath hides where the source is.
+var root = func() string {
+	dir, _ := os.Getwd()
+	for filepath.Dir(dir) != dir {
+		if _, err := os.Stat(filepath.Join(dir, "wishbone.go")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
+}()
+
 // Path returns the path of a file named from the root of the repository.
-func Path(name string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..", "..", filepath.FromSlash(name))
-}
+func Path(name string) string { return filepath.Join(root, filepath.FromSlash(name)) }
 
 // Long skips a test under -short.
 func Long(t testing.TB) {
