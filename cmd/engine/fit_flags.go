@@ -32,6 +32,7 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringSliceVar(&t.Factor, "factor", nil, "`names` of covariates whose numbers are codes with no order")
 	flags.StringVar(&f.Group, "group", "", "a `column` whose values each get a network")
 	flags.BoolVar(&f.SharedGraph, "shared-graph", false, "give the groups one graph, with strengths of their own")
+	flags.StringVar(&f.ContrastThreshold, "contrast-threshold", "", "the `size` above which a difference of partial correlations between groups counts (default 0.1)")
 	flags.StringVar(&f.Layer, "layer", "", "the `model` of the rows: gaussian, copula, studentt or dpmixture (default: copula if a column is ordinal)")
 	flags.StringVar(&f.EdgePrior, "edge-prior", "", "the prior `probability` of an edge, learn or blocks (default: 5 neighbours each, at most 0.5)")
 	flags.StringVar(&f.DF, "df", "", "the G-Wishart prior's degrees of freedom, a `number` above 2 (default 3)")

@@ -56,6 +56,7 @@ func rootCommand() *cobra.Command {
 		resumeCommand(),
 		summaryCommand(),
 		reportCommand(),
+		sensitivityCommand(),
 		submitCommand(),
 		checkCommand(),
 		enumerateCommand(),

@@ -25,6 +25,7 @@ const (
 
 // printResult ends with the folder that the result was written to, unless dir is empty.
 func printResult(w io.Writer, result *engine.Result, dir string) {
+	printContrasts(w, result)
 	for _, n := range result.Networks {
 		printNetwork(w, n)
 	}
@@ -103,23 +104,6 @@ func printGraphs(w io.Writer, graphs *engine.Table, rank, least float64) {
 		}
 	}
 	printTable(w, []string{"graph", "probability", "edges"}, rows)
-}
-
-// printDifferences shows the pairs that most probably differ between graphs.
-func printDifferences(w io.Writer, t *engine.Table) {
-	if t == nil || len(t.Columns) < 4 || len(t.Columns[2].Text) != len(t.Columns[3].Numbers) {
-		return
-	}
-	probability, order := t.Columns[3].Numbers, make([]int, t.Rows())
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
-	var rows [][]string
-	for _, i := range order[:min(len(order), shownEdges)] {
-		rows = append(rows, []string{t.Columns[0].Text[i], t.Columns[1].Text[i], t.Columns[2].Text[i], describe.Fixed(probability[i], "%.3f")})
-	}
-	printTable(w, []string{"comparison", "from", "to", "probability of differing"}, rows)
 }
 
 func printVariables(w io.Writer, result *engine.Result) {

@@ -21,7 +21,7 @@ func Registry() engine.Registry {
 			graph.Config{},
 			gwishart.Config{DF: engine.Number(3), Scale: engine.Number(1), Sampler: "auto"},
 			gaussian.Config{},
-			graph.Difference{}, graph.Blocks{},
+			graph.Difference{}, gwishart.Contrast{}, graph.Blocks{},
 			scalar.Normal{}, scalar.HalfNormal{}, scalar.LogNormal{}, scalar.StudentT{}, scalar.HalfCauchy{},
 			scalar.Uniform{}, scalar.Exponential{}, scalar.Gamma{}, scalar.Beta{},
 			scalar.Bernoulli{}, scalar.Binomial{}, scalar.Poisson{}, scalar.NegativeBinomial{},

@@ -19,6 +19,8 @@ import (
 // ReportName is the name of a folder's page.
 const ReportName = "report.html"
 
+const sensitivityName = "sensitivity.csv"
+
 // Folder is the directory of one run. Several processes may share it, each with
 // its own chains.
 type Folder struct {
@@ -110,12 +112,19 @@ func (f *Folder) Model() *engine.Model { return f.model }
 
 // SaveText writes a file for the user, such as a spec to edit, and returns its path.
 func (f *Folder) SaveText(name, text string) (string, error) {
-	return f.path(name), f.locked(context.Background(), func() error {
-		return f.write(name, func(w *bufio.Writer) error {
-			_, err := w.WriteString(text)
-			return err
-		})
+	return f.save(name, func(w *bufio.Writer) error {
+		_, err := w.WriteString(text)
+		return err
 	})
+}
+
+// SaveSensitivity writes the table of the run's refits under other priors, and returns its path.
+func (f *Folder) SaveSensitivity(fill func(*bufio.Writer) error) (string, error) {
+	return f.save(sensitivityName, fill)
+}
+
+func (f *Folder) save(name string, fill func(*bufio.Writer) error) (string, error) {
+	return f.path(name), f.locked(context.Background(), func() error { return f.write(name, fill) })
 }
 
 // Unused returns dir if nothing has that name, and else dir with the first free number.
@@ -137,7 +146,7 @@ func (f *Folder) clear(ctx context.Context) error {
 		names = append(names, f.glob(pattern)...)
 	}
 	if old, err := readManifest(f.dir); err == nil {
-		names = slices.Concat(names, old.tables(), []string{ReportName})
+		names = slices.Concat(names, old.tables(), []string{ReportName, sensitivityName})
 		for _, in := range old.Inputs {
 			if strings.HasPrefix(in.Copy, "inputs/") && !f.reads(in.Copy) {
 				names = append(names, in.Copy)

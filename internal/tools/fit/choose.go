@@ -28,6 +28,8 @@ type Options struct {
 	SharedGraph bool
 	// Communities are those of the bridge measures. Each is a CSV file of variable,community, or NAME=q1:q5,PHQ*.
 	Communities []string
+	// ContrastThreshold is the size above which a difference between groups counts.
+	ContrastThreshold string
 }
 
 // Choice is a complete set of options, with the reasons for them.
@@ -103,7 +105,7 @@ func (c *Choice) check() error {
 	case c.Table.N > 0 && (c.Group != "" || c.Layer != "" && c.Layer != "gaussian"):
 		return errors.New("a covariance matrix (--n) has no rows, so it takes neither --group nor a --layer other than gaussian")
 	}
-	return c.checkPriors()
+	return errors.Join(c.checkPriors(), c.checkContrast())
 }
 
 func (c *Choice) say(topic, format string, args ...any) {

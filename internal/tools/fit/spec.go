@@ -60,10 +60,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.key("precision", quote("K"+g.suffix), "")
 		s.key("observed", quote("data"+g.suffix), "")
 	}
-	if len(graphs) > 1 {
-		s.node("differing", "difference", "the probability that each edge differs between the groups")
-		s.list("graphs", graphs)
-	}
+	c.writeComparisons(&s, graphs)
 	return s.String()
 }
 
