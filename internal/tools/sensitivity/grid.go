@@ -139,6 +139,7 @@ func With(spec *engine.Spec, own, other Prior) *engine.Spec {
 			}
 		}
 	}
+	changed.Moves = slices.DeleteFunc(slices.Clone(spec.Moves), func(m engine.MoveSpec) bool { return changed.Nodes[m.Targets()[0]] == nil })
 	changed.Run.Monitor, changed.Run.Predict, changed.Run.WAIC = nil, nil, false
 	return &changed
 }
