@@ -49,7 +49,12 @@ func exportCommand() *cobra.Command {
 			if !(threshold >= 0 && threshold < 1 && fdr >= 0 && fdr < 1) {
 				return badInputf("--threshold and --fdr are proportions, from 0 to below 1")
 			}
-			posterior, err := readNetwork(cmd, args[0], name)
+			networks, cautions, err := runfolder.ReadNetworks(args[0])
+			if err != nil {
+				return err
+			}
+			printWarnings(cmd.ErrOrStderr(), cautions)
+			posterior, err := chooseNetwork(networks, name)
 			if err != nil {
 				return err
 			}
@@ -57,7 +62,13 @@ func exportCommand() *cobra.Command {
 			if cmd.Flags().Changed("fdr") {
 				cut = graphview.AtFDR(posterior, fdr)
 			}
-			if err := writeOutput(cmd, out, force, writeText(write(cut, graphview.Place(cut)))); err != nil {
+			tables, err := runfolder.ReadNodeTables(args[0])
+			if err != nil {
+				return err
+			}
+			at := slices.IndexFunc(networks, func(n engine.Network) bool { return n.Name == posterior.Name })
+			layout := graphview.Arrange(&engine.Findings{Networks: networks, Tables: tables})[at]
+			if err := writeOutput(cmd, out, force, writeText(write(cut, layout))); err != nil {
 				return err
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s, with an expected false discovery rate of %.3f\n", printable(cut.Name), describe.Count(len(cut.Edges), "edge"), cut.FDR())

@@ -36,13 +36,7 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, describe.Count(c.Points, "point"), c.Parameters)
 	}
 	printExactness(w, result.Approximations)
-	verdict := "Converged"
-	if !result.Converged {
-		verdict = "NOT CONVERGED (see the warnings)"
-	}
-	if result.Partial {
-		verdict = "PARTIAL results. " + verdict
-	}
+	verdict := describe.Judge(result).Line
 	var codes []string
 	for _, doubt := range result.DataWarnings {
 		fmt.Fprintf(w, "Doubt about the data (%s): %s\n", doubt.Code, printable(doubt.Message))

@@ -82,14 +82,6 @@ func weight(e engine.Edge) float64 {
 	return math.Abs(e.PartialCorrelation)
 }
 
-func (c Cut) heaviest() float64 {
-	most := 1e-300
-	for _, e := range c.Edges {
-		most = max(most, weight(e))
-	}
-	return most
-}
-
 // Blue and vermilion, from Okabe and Ito's palette, stay apart under every common colour blindness.
 const (
 	positive = "#0072B2"

@@ -62,9 +62,8 @@ func DOT(c Cut, l Layout) string {
 	for i, name := range c.Variables {
 		fmt.Fprintf(&b, "  n%d [label=%s, pos=\"%.1f,%.1f\"];\n", i+1, describe.QuoteDOT(name), l.X[i], l.Height-l.Y[i])
 	}
-	heaviest := c.heaviest()
 	for _, e := range c.Edges {
-		fmt.Fprintf(&b, "  n%d -- n%d [color=%q, penwidth=%.2f", e.From+1, e.To+1, color(e), l.lineWidth(weight(e)/heaviest))
+		fmt.Fprintf(&b, "  n%d -- n%d [color=%q, penwidth=%.2f", e.From+1, e.To+1, color(e), l.lineWidth(weight(e)))
 		for _, a := range attributes(e) {
 			if !math.IsNaN(a.value) {
 				fmt.Fprintf(&b, ", %s=\"%g\"", a.name, a.value)

@@ -38,7 +38,7 @@ func TestCutsAtAFalseDiscoveryRate(t *testing.T) {
 func TestNamesStayText(t *testing.T) {
 	names := []string{`<script>`, `a&b "c"`, `]]>\N`}
 	cut := Above(posterior(names, 1, 1, 0.2), 0.5)
-	for format, text := range map[string]string{"SVG": SVG(cut, Place(cut)), "GraphML": GraphML(cut, Place(cut))} {
+	for format, text := range map[string]string{"SVG": SVG(cut, place([]Cut{cut}, nil)), "GraphML": GraphML(cut, place([]Cut{cut}, nil))} {
 		var texts []string
 		edges, decoder := 0, xml.NewDecoder(strings.NewReader(text))
 		for {
@@ -74,7 +74,7 @@ func TestALatticeLiesFlat(t *testing.T) {
 			cut.Edges = append(cut.Edges, engine.Edge{From: i - side, To: i, PartialCorrelation: 0.2})
 		}
 	}
-	l := Place(cut)
+	l := place([]Cut{cut}, nil)
 	turn := func(e engine.Edge, k int) float64 {
 		return (l.X[e.To]-l.X[e.From])*(l.Y[k]-l.Y[e.From]) - (l.Y[e.To]-l.Y[e.From])*(l.X[k]-l.X[e.From])
 	}
@@ -89,7 +89,7 @@ func TestALatticeLiesFlat(t *testing.T) {
 
 func TestNodesWithoutEdgesStayApartAndInside(t *testing.T) {
 	for _, p := range []int{1, 2, 7, 40, 200} {
-		l := Place(Cut{Variables: make([]string, p)})
+		l := place([]Cut{{Variables: make([]string, p)}}, nil)
 		for i := range p {
 			if !(l.X[i] > 0 && l.X[i] < l.Width && l.Y[i] > 0 && l.Y[i] < l.Height) {
 				t.Fatalf("node %d of %d is at %g, %g", i, p, l.X[i], l.Y[i])

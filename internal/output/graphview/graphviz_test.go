@@ -14,7 +14,7 @@ func TestIntegrationGraphvizShowsNamesAsTheyAre(t *testing.T) {
 	names := []string{`"]; x [label="`, `back\N\`, `&lt;b>`}
 	cut := Above(posterior(names, 1, 1, 0), 0.5)
 	cmd := exec.CommandContext(t.Context(), "neato", "-n", "-Tsvg")
-	cmd.Stdin = strings.NewReader(DOT(cut, Place(cut)))
+	cmd.Stdin = strings.NewReader(DOT(cut, place([]Cut{cut}, nil)))
 	out, err := cmd.Output()
 	var picture struct {
 		Labels []string `xml:"g>g>text"`

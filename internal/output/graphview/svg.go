@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/wishbone/wishbone/engine"
 )
 
 // escape returns text as XML or HTML character data.
@@ -16,90 +18,93 @@ func escape(text string) string {
 	return b.String()
 }
 
-// SVG draws the cut as a file of its own, with a caption.
-func SVG(c Cut, l Layout) string {
-	caption := fmt.Sprintf(`<text x="12" y="%g" font-size="12" fill="#444">%s: %s. Width: partial correlation, `+
-		`<tspan fill="%s">positive</tspan> or <tspan fill="%s">negative</tspan>.</text>`, l.Height+14, escape(c.Name), c.Rule, positive, negative)
-	return xml.Header + draw(c, l, 0, 24, caption)
+// SVG draws the cut as a file of its own.
+func SVG(c Cut, l Layout) string { return xml.Header + Inline(c, l, -1) }
+
+// Inline draws the cut and its legend for a page, with the edges of probability up to shown hidden. Line
+// k has data-edge="k", its place in the cut, and each node has its number in data-node. The network is
+// an inner svg element, so that a page can zoom it and leave the legend. All styles are attributes.
+func Inline(c Cut, l Layout, shown float64) string {
+	var b strings.Builder
+	key, keyHeight := l.legend(c)
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %[1]g %[2]g" width="%[1]g" height="%[2]g" role="img" aria-label="The network %[3]s" `+
+		`font-family="Helvetica, Arial, sans-serif">`+"\n"+`<rect width="%[1]g" height="%[2]g" fill="white"/>`+
+		`<svg class="view" viewBox="0 0 %[1]g %[5]g" width="%[1]g" height="%[5]g" font-size="%[4]g">`+"\n",
+		l.Width, l.Height+keyHeight, escape(c.Name), l.Font, l.Height)
+	l.drawEdges(&b, c, shown)
+	groups := l.Nodes.groupOf(len(c.Variables))
+	for i, name := range c.Variables {
+		share := math.NaN()
+		if l.Nodes.Predictability != nil {
+			share = l.Nodes.Predictability[i]
+		}
+		fmt.Fprintf(&b, `<g data-node="%d" transform="translate(%.1f %.1f)"><title>%s</title>%s</g>`+"\n",
+			i, l.X[i], l.Y[i], escape(name), glyph(l.Radius, groups[i], share))
+	}
+	b.WriteString(`<g text-anchor="middle" fill="#111" pointer-events="none">` + "\n")
+	l.drawLabels(&b, c, groups)
+	return b.String() + "</g></svg>" + key + "</svg>\n"
 }
 
-// Inline draws the cut for a page, with the edges of probability up to shown hidden. Line
-// k has data-edge="k", its place in the cut, and each node has its number in data-node.
-func Inline(c Cut, l Layout, shown float64) string { return draw(c, l, shown, 0, "") }
-
-func draw(c Cut, l Layout, shown, footer float64, caption string) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %[1]g %[2]g" width="%[1]g" height="%[2]g" role="img" aria-label="The network %[3]s" `+
-		`font-family="Helvetica, Arial, sans-serif" font-size="%[4]g">`+"\n"+`<rect width="%[1]g" height="%[2]g" fill="white"/><g stroke-linecap="round">`+"\n",
-		l.Width, l.Height+footer, escape(c.Name), l.Font)
-	heaviest, strength := c.heaviest(), make([]float64, len(c.Variables))
-	for k, e := range slices.Backward(c.Edges) {
-		share, hidden := weight(e)/heaviest, ""
+// drawEdges puts the heaviest on top.
+func (l Layout) drawEdges(b *strings.Builder, c Cut, shown float64) {
+	order := make([]int, len(c.Edges))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(j, k int) int { return cmp.Compare(weight(c.Edges[j]), weight(c.Edges[k])) })
+	b.WriteString(`<g stroke-linecap="round">` + "\n")
+	for _, k := range order {
+		e, hidden := c.Edges[k], ""
 		if e.Probability <= shown {
 			hidden = ` class="off"`
 		}
-		strength[e.From] += share
-		strength[e.To] += share
-		fmt.Fprintf(&b, `<line data-edge="%d" x1="%.1f" y1="%.1f" x2="%.1f" y2="%.1f" stroke="%s" stroke-width="%.2f" stroke-opacity="%.2f"%s/>`+"\n",
-			k, l.X[e.From], l.Y[e.From], l.X[e.To], l.Y[e.To], color(e), l.lineWidth(share), l.opacity(share), hidden)
+		fmt.Fprintf(b, `<line data-edge="%d" %s %s%s/>`+"\n", k, l.course(e), l.stroke(e), hidden)
 	}
-	b.WriteString(`</g><g fill="#F4F4F0" stroke="#333">` + "\n")
-	for i, name := range c.Variables {
-		fmt.Fprintf(&b, `<circle data-node="%d" cx="%.1f" cy="%.1f" r="%g"><title>%s</title></circle>`+"\n", i, l.X[i], l.Y[i], l.Radius, escape(name))
-	}
-	b.WriteString(`</g><g text-anchor="middle" fill="#111" pointer-events="none" stroke="white" stroke-width="2.5" stroke-opacity="0.8" stroke-linejoin="round" paint-order="stroke">` + "\n")
-	l.label(&b, c.Variables, strength)
-	return b.String() + "</g>" + caption + "</svg>\n"
+	b.WriteString("</g>\n")
 }
 
-func (l Layout) lineWidth(share float64) float64 {
-	return min(0.15*l.Radius, 0.7) + share*(2+l.Radius/2.5)
+// course is where an edge runs, from From to To.
+func (l Layout) course(e engine.Edge) string {
+	return fmt.Sprintf(`x1="%.1f" y1="%.1f" x2="%.1f" y2="%.1f"`, l.X[e.From], l.Y[e.From], l.X[e.To], l.Y[e.To])
 }
 
-// opacity fades weak edges, and more so where there are many.
-func (l Layout) opacity(share float64) float64 {
-	least := 0.3
-	if len(l.X) > 150 {
-		least = 0.1
-	}
-	return min(least+1.3*share, 0.92)
+func (l Layout) stroke(e engine.Edge) string {
+	return fmt.Sprintf(`stroke="%s" stroke-width="%.2f" stroke-opacity="%.2f"`, color(e), l.lineWidth(weight(e)), l.opacity(weight(e)))
 }
 
-type box struct{ x, y, halfWidth float64 }
+func (l Layout) lineWidth(weight float64) float64 {
+	return min(0.1*l.Radius, 0.6) + min(weight/l.heaviest, 1)*(2+l.Radius/3)
+}
 
-// label writes each name inside its node if all fit, and else beside it, away from the middle. Strong
-// nodes choose first. A name with no room is hidden, for a page to show on zooming in.
-func (l Layout) label(b *strings.Builder, names []string, strength []float64) {
-	const longest = 22
-	texts, order, inside := make([][]rune, len(names)), make([]int, len(names)), true
-	halfWidth := func(i int) float64 { return 0.32 * l.Font * float64(len(texts[i])) }
-	for i, name := range names {
-		if texts[i], order[i] = []rune(name), i; len(texts[i]) > longest {
-			texts[i] = slices.Concat(texts[i][:longest/2], []rune{'…'}, texts[i][len(texts[i])-longest/2+1:])
-		}
-		inside = inside && halfWidth(i) <= l.Radius
+// opacity lets the edges below the strong ones recede, and further where there are many.
+func (l Layout) opacity(weight float64) float64 {
+	least := min(max(4/float64(len(l.X)), 0.06), 0.35)
+	return min(least+0.8*math.Pow(weight/l.strong, 2), 0.9)
+}
+
+// glyph draws a node round the origin. Its ring is filled clockwise from the top, by a share that may be NaN.
+func glyph(radius float64, g Group, share float64) string {
+	ring := ""
+	if !math.IsNaN(share) {
+		width := 0.9 + radius/6
+		ring = fmt.Sprintf(`<circle r="%.3g" fill="#DDD"/>`, radius)
+		middle := radius - width/2
+		share = min(max(share, 0), 0.997) // an arc whose ends meet is not drawn
+		sin, cos := math.Sincos(2 * math.Pi * share)
+		ring += fmt.Sprintf(`<path d="M0 %.2fA%.2f %.2[2]f 0 %d 1 %.2f %.2f" fill="none" stroke="#222" stroke-width="%.2g"/>`,
+			-middle, middle, int(2*share), middle*sin, -middle*cos, width)
+		radius -= width
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(strength[j], strength[i]) })
-	var taken []box
-	free := func(i int, offset float64) bool {
-		return !slices.ContainsFunc(taken, func(other box) bool {
-			return math.Abs(other.y-l.Y[i]-offset) < 1.1*l.Font && math.Abs(other.x-l.X[i]) < other.halfWidth+halfWidth(i)+2
-		})
+	paint := fmt.Sprintf(`fill="%s"`, g.Color())
+	if ring == "" || g.style < 0 {
+		paint += ` stroke="#555" stroke-width="0.6"`
 	}
-	for _, i := range order {
-		offset, hidden := math.Copysign(l.Radius+0.65*l.Font, l.Y[i]-l.Height/2), ""
-		switch {
-		case inside:
-			offset = 0
-		case free(i, offset):
-		case free(i, -offset):
-			offset = -offset
-		case len(names) > 40:
-			hidden = ` visibility="hidden"`
-		}
-		if hidden == "" {
-			taken = append(taken, box{l.X[i], l.Y[i] + offset, halfWidth(i)})
-		}
-		fmt.Fprintf(b, `<text x="%.1f" y="%.1f" dy="%.2fem"%s>%s</text>`+"\n", l.X[i], l.Y[i], offset/l.Font+0.35, hidden, escape(string(texts[i])))
+	switch g.style / colors {
+	case 1:
+		return ring + fmt.Sprintf(`<path d="M-%.3[1]g -%.3[1]gH%.3[1]gV%.3[1]gH-%.3[1]gz" %s/>`, 0.78*radius, paint)
+	case 2:
+		return ring + fmt.Sprintf(`<path d="M0 -%.3[1]gL%.3[1]g 0L0 %.3[1]gL-%.3[1]g 0z" %s/>`, 1.1*radius, paint)
 	}
+	return ring + fmt.Sprintf(`<circle r="%.3g" %s/>`, radius, paint)
 }

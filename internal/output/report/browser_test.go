@@ -72,6 +72,12 @@ func TestIntegrationThePageWorksInChromium(t *testing.T) {
 	expect(ctx, t, `$$("img").length + $$("script").length`, "2")
 	expect(ctx, t, `$$(".edges td").some(cell => cell.textContent === `+"`"+hostile+"`)", "true")
 
+	// Each button must hand the browser a file that parses, without the edges that the slider hides.
+	expect(ctx, t, `(window.saved = 0, URL.createObjectURL = blob => (saved += blob.size > 300, "#"), HTMLAnchorElement.prototype.click = () => {},
+		$$(".save").forEach(button => button.click()), saved > 5 && saved === $$("figure").length)`, "true")
+	expect(ctx, t, `$$("figure").map(f => new DOMParser().parseFromString(standalone(f), "image/svg+xml"))
+		.every(file => file.querySelector("text") && !file.querySelector("parsererror, .off, img"))`, "true")
+
 	for _, threshold := range []float64{0.05, 0.5, 0.95} {
 		want := 0
 		for _, e := range result.Networks[0].Edges {
@@ -83,7 +89,7 @@ func TestIntegrationThePageWorksInChromium(t *testing.T) {
 			$$(".picture line").filter(line => getComputedStyle(line).display !== "none").length)`, threshold), fmt.Sprint(want))
 	}
 
-	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`circle[data-node="1"]`))))
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`g[data-node="1"]`))))
 	expect(ctx, t, `!$("#tip").hidden && $("#tip").textContent.split("\n")[0]`, "SW")
 	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`.edges th:nth-child(4)`))))
 	expect(ctx, t, `$$(".edges td:nth-child(4)").every((cell, i, all) => i === 0 || +cell.textContent >= +all[i-1].textContent)`, "true")
@@ -101,7 +107,7 @@ func TestIntegrationAThousandVariablesMakeALightPage(t *testing.T) {
 		t.Errorf("the page has %d bytes", len(page))
 	}
 	ctx := open(t, page)
-	expect(ctx, t, `[$$("circle").length, $$(".edges tbody tr").length, $$("*").length < 25000, $("#verdict b").textContent]`, "1000,200,true,✗ Not converged")
+	expect(ctx, t, `[$$("[data-node]").length, $$(".edges tbody tr").length, $$("*").length < 25000, $("#verdict b").textContent]`, "1000,200,true,✗ Not converged")
 	milliseconds, err := chromedp.Run(ctx, chromedp.Evaluate[float64](`performance.getEntriesByType("navigation")[0].domComplete`))
 	modeltest.Must(t, err)
 	t.Logf("%d bytes, loaded in %.0f ms", len(page), milliseconds)

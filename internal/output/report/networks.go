@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"html/template"
 	"math"
 	"slices"
@@ -51,64 +50,37 @@ type networkView struct {
 	Picture  template.HTML
 	// Lowest is where the slider ends, and Rest bounds the probability of the pairs that are not listed.
 	Lowest, Rest float64
-	Strength     []strengthView
 	Data         networkData
 }
 
 // networkData is the script's input. Edges are in the picture's order.
 type networkData struct {
-	Names []string  `json:"names"`
-	Edges []edgeRow `json:"edges"`
+	Names    []string  `json:"names"`
+	Edges    []edgeRow `json:"edges"`
+	Measures []panel   `json:"measures"`
 }
 
 type edgeRow engine.Edge
 
-// MarshalJSON writes [from, to, probability, mcse, Bayes factor, partial correlation, its sd, correlation, evidence].
+// MarshalJSON writes [from, to, probability, mcse, Bayes factor, partial correlation, its sd, correlation, evidence, q5, q95].
 func (e edgeRow) MarshalJSON() ([]byte, error) {
 	row := strconv.AppendInt([]byte{'['}, int64(e.From), 10)
 	row = strconv.AppendInt(append(row, ','), int64(e.To), 10)
-	for _, x := range []float64{
-		e.Probability, e.MCSE, e.BayesFactor, e.PartialCorrelation, e.PartialCorrelationSD, e.Correlation, float64(evidenceOf(engine.Edge(e))),
-	} {
-		if row = append(row, ','); math.IsNaN(x) || math.IsInf(x, 0) {
-			row = append(row, "null"...)
-		} else {
-			row = strconv.AppendFloat(row, x, 'g', 6, 64)
-		}
-	}
-	return append(row, ']'), nil
+	return appendFigures(row, 6, e.Probability, e.MCSE, e.BayesFactor, e.PartialCorrelation, e.PartialCorrelationSD, e.Correlation,
+		float64(evidenceOf(engine.Edge(e))), e.PartialCorrelationQ5, e.PartialCorrelationQ95), nil
 }
 
-// strengthView has its positions in per cent of the widest interval's end.
-type strengthView struct {
-	Name string
-	engine.Interval
-	Left, Width, At float64
-}
-
-// networkViews gives networks on the same variables one layout, so that they can be compared.
-func networkViews(networks []engine.Network) []networkView {
-	views, cuts := make([]networkView, len(networks)), make([]graphview.Cut, len(networks))
-	for i, n := range networks {
-		views[i], cuts[i] = newNetworkView(n, len(networks))
-	}
-	for i := range networks {
-		if views[i].Picture != "" {
-			continue
-		}
-		differs := func(c graphview.Cut) bool { return !slices.Equal(c.Variables, cuts[i].Variables) }
-		layout := graphview.Place(slices.DeleteFunc(slices.Clone(cuts), differs)...)
-		for k, cut := range cuts {
-			if !differs(cut) {
-				views[k].Picture = template.HTML(graphview.Inline(cut, layout, 0.5))
-			}
-		}
+func networkViews(result *engine.Result) (views []networkView) {
+	for i, layout := range graphview.Arrange(&result.Findings) {
+		v, cut := newNetworkView(result.Networks[i], len(result.Networks))
+		v.Picture, v.Data.Measures = template.HTML(graphview.Inline(cut, layout, 0.5)), measurePanels(result, result.Networks[i])
+		views = append(views, v)
 	}
 	return views
 }
 
 func newNetworkView(n engine.Network, networks int) (networkView, graphview.Cut) {
-	v := networkView{Name: n.Name, Pairs: len(n.Edges), Strength: strengthViews(n), Rest: -1}
+	v := networkView{Name: n.Name, Pairs: len(n.Edges), Rest: -1}
 	probabilities := make([]float64, len(n.Edges))
 	for i, e := range n.Edges {
 		probabilities[i] = e.Probability
@@ -135,17 +107,4 @@ func newNetworkView(n engine.Network, networks int) (networkView, graphview.Cut)
 		}
 	}
 	return v, drawn
-}
-
-func strengthViews(n engine.Network) (views []strengthView) {
-	unit := 1e-300
-	for _, s := range n.Strength {
-		unit = max(unit, s.Q95/100, s.Mean/100)
-	}
-	percent := func(x float64) float64 { return math.Round(10*x/unit) / 10 }
-	for i, s := range n.Strength {
-		views = append(views, strengthView{n.Variables[i], s, percent(s.Q5), percent(s.Q95 - s.Q5), percent(s.Mean)})
-	}
-	slices.SortStableFunc(views, func(a, b strengthView) int { return cmp.Compare(b.Mean, a.Mean) })
-	return views
 }

@@ -1,4 +1,3 @@
-"use strict";
 // Names come from data files, so they reach the page only as text, never as markup.
 
 const tip = document.getElementById("tip");
@@ -45,6 +44,7 @@ function setUpPicture(article, names, edges) {
     const threshold = slider.valueAsNumber;
     drawn.forEach(edge => edge.line.classList.toggle("off", edge.probability <= threshold));
     shown = drawn.filter(edge => edge.probability > threshold);
+    frame.querySelector(".rule").textContent = `edges with probability above ${threshold}`;
     const wrong = shown.reduce((sum, edge) => sum + 1 - edge.probability, 0);
     article.querySelector("output").textContent =
       `${threshold.toFixed(2)}: ${shown.length} shown, of which ${wrong.toFixed(1)} are expected to be false`;
@@ -52,7 +52,7 @@ function setUpPicture(article, names, edges) {
   slider.oninput();
 
   frame.onpointerover = frame.onpointerleave = event => {
-    const { node, edge } = event.target.dataset, index = Number(node);
+    const { node, edge } = (event.target.closest("[data-node]") ?? event.target).dataset, index = Number(node);
     near.forEach(e => e.line.classList.remove("near"));
     near = node ? shown.filter(e => e.i === index || e.j === index) : edge ? [edges[edge]] : [];
     near.forEach(e => e.line.classList.add("near"));
@@ -63,9 +63,9 @@ function setUpPicture(article, names, edges) {
 
 // Zooming spreads the nodes out, and leaves them, their labels and the lines at their size.
 function setUpZoom(article) {
-  const frame = article.querySelector(".picture"), svg = frame.querySelector("svg"), box = svg.viewBox.baseVal;
-  const circles = svg.querySelectorAll("circle"), { width, height } = box;
-  const radius = circles[0].r.baseVal.value, font = Number(svg.getAttribute("font-size"));
+  const frame = article.querySelector(".picture"), svg = frame.querySelector(".view"), box = svg.viewBox.baseVal;
+  const nodes = [...svg.querySelectorAll("[data-node]")].map(node => [node, node.getAttribute("transform")]), { width, height } = box;
+  const font = Number(svg.getAttribute("font-size"));
   const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
   const moveTo = (x, y) => {
     box.x = clamp(x, 0, width - box.width);
@@ -79,12 +79,12 @@ function setUpZoom(article) {
     box.height = height / zoom;
     moveTo(x - box.width / 2, y - box.height / 2);
     svg.setAttribute("font-size", font / zoom);
-    circles.forEach(circle => circle.setAttribute("r", radius / zoom));
+    nodes.forEach(([node, place]) => node.setAttribute("transform", `${place} scale(${1 / zoom})`));
     frame.classList.toggle("zoomed", zoom > 1.01);
     frame.classList.toggle("close", zoom > 2);
   });
-  svg.onpointermove = event => {
-    const scale = box.width / svg.clientWidth;
+  frame.onpointermove = event => {
+    const scale = box.width / svg.parentNode.clientWidth;
     if (event.buttons) moveTo(box.x - event.movementX * scale, box.y - event.movementY * scale);
   };
 }
@@ -170,6 +170,8 @@ function linkageOrder(p, edges) {
   }
 }
 
+const shade = edge => `rgb(${[45, 20, 100].map(dark => Math.round(244 + (dark - 244) * edge.probability))})`;
+
 function setUpHeatMap(article, names, edges) {
   const canvas = article.querySelector(".heat"), pen = canvas.getContext("2d"), p = names.length;
   const labels = p > 45 ? [] : names.map(name => name.length > 16 ? name.slice(0, 15) + "…" : name);
@@ -188,7 +190,7 @@ function setUpHeatMap(article, names, edges) {
   // A cell is never under 1.5 pixels wide, and likelier ones go on top, so that no edge is lost.
   const side = cell > 8 ? cell - 1 : Math.max(cell, 1.5), byPair = new Map();
   for (const edge of edges.toReversed()) {
-    pen.fillStyle = `rgb(${[45, 20, 100].map(dark => 244 + (dark - 244) * edge.probability)})`;
+    pen.fillStyle = shade(edge);
     for (const [i, j] of [[edge.i, edge.j], [edge.j, edge.i]]) {
       pen.fillRect(margin + place[i] * cell, margin + place[j] * cell, side, side);
       byPair.set(i * p + j, edge);
@@ -205,6 +207,22 @@ function setUpHeatMap(article, names, edges) {
     pen.fillText(label, 4 - margin, at + cell / 2);
     pen.restore();
   });
+  canvas.parentNode.svg = () => {
+    const svg = sheet(size, size + 20, "Edge probabilities");
+    draw(svg, "rect", { x: margin, y: margin, width: cell * p, height: cell * p, fill: "#f4f4f4" });
+    for (const [pair, edge] of byPair) {
+      const [x, y] = [Math.floor(pair / p), pair % p].map(i => (margin + place[i] * cell).toFixed(1));
+      draw(svg, "rect", { x, y, width: side.toFixed(1), height: side.toFixed(1), fill: shade(edge) });
+    }
+    const text = draw(svg, "g", { "font-size": parseInt(font) });
+    labels.forEach((label, i) => {
+      const y = margin + (i + 0.5) * cell + 4;
+      draw(text, "text", { x: margin - 4, y, "text-anchor": "end" }, label);
+      draw(text, "text", { x: 4 - margin, y, transform: "rotate(-90)" }, label);
+    });
+    draw(svg, "text", { y: size + 14, "font-size": 11 }, "Edge probability: pale 0, dark 1");
+    return svg;
+  };
   canvas.onpointermove = event => {
     const [i, j] = [event.offsetX, event.offsetY].map(x => order[Math.floor((x * size / canvas.clientWidth - margin) / cell)]);
     const isPair = i !== j && i >= 0 && j >= 0, edge = byPair.get(i * p + j);
@@ -215,14 +233,23 @@ function setUpHeatMap(article, names, edges) {
 
 const articles = [...document.querySelectorAll(".network")], tabs = [...document.querySelectorAll("#tabs button")];
 for (const article of articles) {
-  const { names, edges: rows } = JSON.parse(article.querySelector("script").textContent);
-  const edges = rows.map(([i, j, probability, mcse, bayes, partial, sd, correlation, verdict]) =>
-    ({ i, j, from: names[i], to: names[j], probability, mcse, bayes, partial, sd, correlation, verdict }));
+  const { names, edges: rows, measures } = dataOf(article);
+  const edges = rows.map(([i, j, probability, mcse, bayes, partial, sd, correlation, verdict, low, high]) =>
+    ({ i, j, from: names[i], to: names[j], probability, mcse, bayes, partial, sd, correlation, verdict, low, high }));
   setUpPicture(article, names, edges);
   setUpZoom(article);
+  setUpEdgePlot(article.querySelector(".weights"), edges);
+  if (measures) setUpPanels(article.querySelector(".measures"), names, measures, false);
   setUpTable(article, edges);
   setUpHeatMap(article, names, edges);
 }
+document.querySelectorAll("#contrasts").forEach(setUpContrasts);
+for (const section of document.querySelectorAll(".coefficients")) {
+  const { names, panels } = dataOf(section);
+  setUpPanels(section.querySelector("figure"), names, panels, true);
+}
+document.querySelectorAll("figure").forEach(setUpSaving);
+setUpCopying(document.getElementById("methods"));
 tabs.forEach((tab, chosen) => tab.onclick = () => articles.forEach((article, k) => {
   article.hidden = k !== chosen;
   tabs[k].ariaPressed = String(k === chosen);

@@ -21,6 +21,8 @@ var (
 	pageCSS string
 	//go:embed page.js
 	pageJS string
+	//go:embed plots.js
+	plotsJS string
 )
 
 // page is what the template shows.
@@ -33,6 +35,10 @@ type page struct {
 	Traces                 []traceView
 	Variables              tableView
 	Model                  modelView
+	Verdict                describe.Verdict
+	Contrasts              *contrastsView
+	Coefficients           []coefficientView
+	Methods                methodsView
 	CSS                    template.CSS
 	JS                     template.JS
 }
@@ -47,10 +53,14 @@ func Write(w io.Writer, model *engine.Model, result *engine.Result) error {
 	p := page{
 		Title: title(spec), Version: version.String(), Result: result, Notices: plan.Warnings,
 		Length:   fmt.Sprintf("%s, after %d warm-up iterations in each. Seed %d.", describe.Length(result), *spec.Run.Warmup, spec.Run.Seed),
-		Networks: networkViews(result.Networks), Tables: tableViews(result), Variables: variableTable(result),
-		Model: newModelView(plan), CSS: template.CSS(pageCSS), JS: template.JS(pageJS),
+		Networks: networkViews(result), Tables: tableViews(result), Variables: variableTable(result),
+		Verdict: describe.Judge(result), Contrasts: newContrastsView(result), Coefficients: coefficientViews(result.Table("coefficients")),
+		Model: newModelView(plan), CSS: template.CSS(pageCSS), JS: template.JS(plotsJS + pageJS),
 	}
 	if p.Traces, err = traceViews(result); err != nil {
+		return err
+	}
+	if p.Methods, err = newMethodsView(plan, spec, result); err != nil {
 		return err
 	}
 	return layout.Execute(w, p)

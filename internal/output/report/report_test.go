@@ -34,7 +34,8 @@ func TestThePageHasItsPartsInOrderAndNamesAsText(t *testing.T) {
 	rest := page
 	for _, part := range []string{
 		"✓ Converged", "✓ Exact", "Network G", "<line", "2 with evidence for", "4 with too little evidence",
-		"Edge probabilities", "Node strength", "Traces and densities", "The model graph", "nodewise",
+		"Edge weights", "Node measures", "Edge probabilities", "Traces and densities", "The model graph", "nodewise",
+		"We analysed 50 observations of 4 variables. The variables were centred.", "Roverato, A. (2002)",
 	} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, part); !found {

@@ -33,7 +33,8 @@ type tableStyle struct {
 
 func tableStyles() []tableStyle {
 	return []tableStyle{
-		{"differences", "Differences between the groups", "-probability"},
+		{"differences", "Edges that are present in some groups and absent in others", "-probability"},
+		{"communities", "Communities", "community"},
 		{"blocks", "Blocks", "block"},
 		{"block_edges", "Edge probabilities between blocks", ""},
 		{"cluster_sizes", "Clusters", ""},
