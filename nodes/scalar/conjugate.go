@@ -14,7 +14,7 @@ func (n *node) Conditional(_ context.Context, target engine.Target) (engine.Move
 	if n.childless {
 		return forward{n}, nil
 	}
-	if n.info.Observed {
+	if n.info.Observed || !n.plainLaw() {
 		return nil, nil
 	}
 	var children []engine.Child // each once
@@ -155,7 +155,7 @@ func (n *node) gather(v *engine.Value, term func(i int, y, factor float64) (a, b
 
 // gammaEvidence is nil unless each term is x^a exp(-b·x) in an element x of v.
 func (n *node) gammaEvidence(v *engine.Value) evidence {
-	if !n.onlyLast(v) {
+	if !n.plainLaw() || !n.onlyLast(v) {
 		return nil
 	}
 	var term func(i int, y, factor float64) (a, b float64)

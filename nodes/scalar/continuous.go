@@ -183,3 +183,38 @@ func drawBeta(rng *engine.Rand, a, b float64) float64 {
 	}
 	return min(max(1/(1+math.Exp(logGamma(b)-logGamma(a))), tiny), proportion.upper)
 }
+
+type inverseGamma struct{}
+
+func (inverseGamma) signature() signature {
+	return signature{positive, []parameter{{"shape", positive}, {"scale", positive}}}
+}
+
+func (inverseGamma) logDensity(x float64, p *arguments) float64 {
+	return p[0]*math.Log(p[1]) - lgamma(p[0]) - (p[0]+1)*math.Log(x) - p[1]/x
+}
+
+func (inverseGamma) draw(rng *engine.Rand, p *arguments) float64 {
+	return 1 / drawGamma(rng, p[0], p[1])
+}
+
+func (inverseGamma) start(rng *engine.Rand, p *arguments) float64 { return 1 / gamma{}.start(rng, p) }
+
+type weibull struct{}
+
+func (weibull) signature() signature {
+	return signature{positive, []parameter{{"shape", positive}, {"scale", positive}}}
+}
+
+func (weibull) logDensity(x float64, p *arguments) float64 {
+	y := p[0] * math.Log(x/p[1])
+	return math.Log(p[0]/x) + y - math.Exp(y)
+}
+
+func (weibull) draw(rng *engine.Rand, p *arguments) float64 {
+	return min(max(p[1]*math.Pow(rng.ExpFloat64(), 1/p[0]), tiny), 1/tiny)
+}
+
+func (weibull) start(rng *engine.Rand, p *arguments) float64 {
+	return p[1] * math.Exp(jitter(rng, 0.5/max(p[0], 1)))
+}

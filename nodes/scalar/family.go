@@ -14,6 +14,9 @@ type arguments [3]float64
 type family interface {
 	signature() signature
 	logDensity(x float64, p *arguments) float64
+	// slopes returns the derivative of logDensity in x, and sets dp to those in the
+	// parameters. In a whole number it is 0.
+	slopes(x float64, p, dp *arguments) (dx float64)
 	draw(rng *engine.Rand, p *arguments) float64
 }
 

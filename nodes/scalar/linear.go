@@ -13,7 +13,7 @@ import (
 // NormalIn, Cells, Residual, Weight and Coupling make a normal or log-normal node an expr.NormalRows.
 
 func (n *node) NormalIn(v *engine.Value) (mean *expr.Expr, width int) {
-	if _, ok := n.family.(normal); (ok || n.family == logNormal{}) && n.args[1].On(v).None {
+	if _, ok := n.family.(normal); (ok || n.family == logNormal{}) && n.plainLaw() && n.args[1].On(v).None {
 		return n.args[0], 1
 	}
 	return nil, 0

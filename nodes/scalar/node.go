@@ -22,6 +22,10 @@ type node struct {
 	// linked is set if the last parameter is the family's link function of predictor.
 	linked    linked
 	predictor *expr.Expr
+	// lower and upper cut the law, and are nil if absent. A uniform node's are its args.
+	lower, upper *expr.Expr
+	// ordered restricts the law to rising vectors.
+	ordered bool
 
 	value   *engine.Value
 	info    engine.NodeInfo
