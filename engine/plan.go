@@ -41,6 +41,9 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 		}
 		add(spec, move, false)
 	}
+	if err := m.planGroups(ctx, g, sampled, func(spec MoveSpec, move Move) { add(spec, move, true) }); err != nil {
+		return err
+	}
 	for _, v := range g.order {
 		if v.fixed() {
 			continue
