@@ -1,0 +1,139 @@
+package expr
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+)
+
+// Pick returns the vector of the elements at the given positions. A single number stays as it is.
+func (e *Expr) Pick(positions []int) (*Expr, error) {
+	if e.Len() == 1 {
+		return e, nil
+	}
+	return pick(e, []int{len(positions)}, func(i int) int { return positions[i] })
+}
+
+func (r *recorder) gather(a *slot, index []int32) *slot {
+	reached, contiguous, repeats := make([]bool, a.len), true, 0
+	for i, at := range index {
+		reached[int(at)&a.mask()], contiguous = true, contiguous && at == index[0]+int32(i)
+		if i > 0 && at == index[i-1] {
+			repeats++
+		}
+	}
+	if a.len == 1 || contiguous && len(index) == a.len {
+		return a
+	}
+	known := slices.IndexFunc(r.indices, func(other []int32) bool { return slices.Equal(index, other) })
+	if known < 0 {
+		known, r.indices = len(r.indices), append(r.indices, index)
+	}
+	s := r.operation(fmt.Sprint("gather", known), len(index), func(s *slot) step {
+		switch {
+		case contiguous && s.len > 1:
+			return bindSlice(s, int(index[0]))
+		case 4*repeats > 3*s.len:
+			return bindRuns(s, index)
+		}
+		return bindGather(s, index)
+	}, a)
+	s.selective = slices.Contains(reached, false)
+	return s
+}
+
+func bindGather(s *slot, index []int32) step {
+	x, dx, y, dy := s.unary()
+	return step{func() { gatherInto(y, x, index) }, func() { scatterInto(dx, dy, index) }}
+}
+
+func gatherInto(y, x []float64, index []int32) {
+	y = y[:len(index)]
+	for i, at := range index {
+		y[i] = x[at]
+	}
+}
+
+func scatterInto(dx, dy []float64, index []int32) {
+	dy = dy[:len(index)]
+	for i, at := range index {
+		dx[at] += dy[i]
+	}
+}
+
+func bindSlice(s *slot, from int) step {
+	x, dx, y, dy := s.unary()
+	return step{func() { copy(y, x[from:]) }, func() { kernel.Axpy(dx[from:][:len(dy)], 1, dy) }}
+}
+
+// bindRuns serves rows that are sorted by group, where each addition to memory would wait for the last.
+func bindRuns(s *slot, index []int32) step {
+	type run struct{ at, from, to int }
+	var runs []run
+	for i, at := range index {
+		if i == 0 || at != index[i-1] {
+			runs = append(runs, run{int(at), i, i})
+		}
+		runs[len(runs)-1].to++
+	}
+	x, dx, y, dy := s.unary()
+	return step{func() { gatherInto(y, x, index) }, func() {
+		for _, r := range runs {
+			var even, odd float64
+			part := dy[r.from:r.to]
+			for ; len(part) > 1; part = part[2:] {
+				even, odd = even+part[0], odd+part[1]
+			}
+			if len(part) == 1 {
+				even += part[0]
+			}
+			dx[r.at] += even + odd
+		}
+	}}
+}
+
+func bindLookup(s *slot) step {
+	x, dx, y, dy := s.unary()
+	positions := s.operands[1].value
+	return step{func() {
+		for i, at := range positions {
+			if math.IsNaN(at) {
+				y[i] = at
+			} else {
+				y[i] = x[int(at)]
+			}
+		}
+	}, func() {
+		for i, at := range positions {
+			if !math.IsNaN(at) {
+				dx[int(at)] += dy[i]
+			}
+		}
+	}}
+}
+
+func (r *recorder) stack(e *Expr) *slot {
+	name, operands := "stack", make([]*slot, len(e.parts))
+	for j, c := range e.parts {
+		name, operands[j] = fmt.Sprint(name, c.offset, c.stride, ";"), r.record(c.from)
+	}
+	return r.operation(name, e.Len(), func(s *slot) step {
+		return step{func() {
+			for j, c := range e.parts {
+				x, mask := operands[j].value, operands[j].mask()
+				for i, at := j, c.offset; i < s.len; i, at = i+e.width, at+c.stride {
+					s.value[i] = x[at&mask]
+				}
+			}
+		}, func() {
+			for j, c := range e.parts {
+				dx, mask := operands[j].adjoint, operands[j].mask()
+				for i, at := j, c.offset; dx != nil && i < s.len; i, at = i+e.width, at+c.stride {
+					dx[at&mask] += s.adjoint[i]
+				}
+			}
+		}}
+	}, operands...)
+}
