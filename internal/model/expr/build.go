@@ -3,7 +3,6 @@ package expr
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
@@ -89,7 +88,7 @@ func finish(e *Expr, operands ...*Expr) (*Expr, error) {
 		data[i] = e.compute(i)
 	}
 	folded := numbers(data, e.shape...)
-	folded.perRow = e.perRow
+	folded.perRow, folded.ranged, folded.truth = e.perRow, e.ranged, e.truth
 	return folded, nil
 }
 
@@ -155,7 +154,13 @@ func Widest(all ...*Expr) []int {
 }
 
 func elementwise(operator op, a, b *Expr) (*Expr, error) {
-	e := &Expr{op: operator, shape: Widest(a, b), perRow: a.perRow || b.perRow}
+	return combine(&Expr{op: operator}, a, b)
+}
+
+// combine completes an operator that works on matching elements of a and b.
+func combine(e, a, b *Expr) (*Expr, error) {
+	e.shape, e.perRow = Widest(a, b), a.perRow || b.perRow
+	e.ranged = a.ranged && b.Len() == 1 || b.ranged && a.Len() == 1
 	var errA, errB error
 	e.a, errA = a.Fit(e.shape)
 	e.b, errB = b.Fit(e.shape)
@@ -225,15 +230,4 @@ func sideBySide(parts []*Expr) (*Expr, error) {
 	e.width = len(e.parts)
 	e.shape = []int{rows, e.width}
 	return finish(e, parts...)
-}
-
-// InvLogit is 1 / (1 + exp(-x)).
-func InvLogit(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-// functions returns those of one argument, which work on each element.
-func functions() map[string]func(float64) float64 {
-	return map[string]func(float64) float64{
-		"abs": math.Abs, "exp": math.Exp, "log": math.Log, "sqrt": math.Sqrt, "inv_logit": InvLogit,
-		"logit": func(p float64) float64 { return math.Log(p) - math.Log1p(-p) },
-	}
 }

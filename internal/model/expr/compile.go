@@ -6,13 +6,10 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
-	"maps"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 // Compile builds the parameter under a node's key: a number, a matrix, an expression,
@@ -94,6 +91,9 @@ func (c *compiler) climb(links *[]link, least int) (left *Expr, err error) {
 		if left, err = c.climb(links, signPrecedence); err == nil {
 			left, err = elementwise(multiply, number(-1), left)
 		}
+	} else if column, text, ok := c.wordTest(*links, least); ok {
+		left, err = c.matches(column, text, (*links)[1].operator == token.EQL)
+		*links = (*links)[2:]
 	} else {
 		*links = (*links)[1:]
 		left, err = c.operand(first.operand)
@@ -108,15 +108,26 @@ func (c *compiler) climb(links *[]link, least int) (left *Expr, err error) {
 		if right, err = c.climb(links, next); err != nil {
 			break
 		}
-		if operator == token.REM {
-			left, err = matmul(left, right)
-		} else {
-			left, err = elementwise(map[token.Token]op{
-				token.ADD: add, token.SUB: subtract, token.MUL: multiply, token.QUO: divide, token.XOR: power,
-			}[operator], left, right)
+		if precedence(operator) == comparisonPrecedence && len(*links) > 0 && precedence((*links)[0].operator) == comparisonPrecedence {
+			return nil, errors.New("comparisons cannot be chained; join them with &, as in 0 < x & x < 1")
 		}
+		left, err = binary(operator, left, right)
 	}
 	return left, err
+}
+
+func binary(operator token.Token, left, right *Expr) (*Expr, error) {
+	switch operator {
+	case token.REM:
+		return matmul(left, right)
+	case token.SHL:
+		return span(left, right)
+	}
+	arithmetic := map[token.Token]op{token.ADD: add, token.SUB: subtract, token.MUL: multiply, token.QUO: divide, token.XOR: power}
+	if kind, ok := arithmetic[operator]; ok {
+		return elementwise(kind, left, right)
+	}
+	return compare(operator, left, right)
 }
 
 func (c *compiler) operand(tree ast.Expr) (*Expr, error) {
@@ -135,11 +146,14 @@ func (c *compiler) operand(tree ast.Expr) (*Expr, error) {
 			}
 			return number(x), nil
 		}
+		if quoted(text) {
+			return nil, fmt.Errorf("the word %s can only be compared with a column, by == or !=, as in d.sex == 'male'", text)
+		}
 		return c.name(text)
 	case *ast.IndexExpr:
-		return c.index(t.X, t.Index)
-	case *ast.IndexListExpr:
-		return c.index(t.X, t.Indices...)
+		if list, ok := t.Index.(*ast.CallExpr); ok && len(list.Args) > 0 {
+			return c.index(t.X, list.Args...)
+		}
 	case *ast.CallExpr:
 		if name, ok := t.Fun.(*ast.Ident); ok {
 			return c.call(word(name.Name, c.words), t.Args)
@@ -170,36 +184,4 @@ func (c *compiler) index(base ast.Expr, trees ...ast.Expr) (*Expr, error) {
 		name = word(ident.Name, c.words)
 	}
 	return index(name, indexed, indices)
-}
-
-func (c *compiler) call(name string, trees []ast.Expr) (*Expr, error) {
-	arity := map[string]int{"cbind": max(len(trees), 1), "matmul": 2, "pow": 2, "sum": 1, "mean": 1}
-	for name := range functions() {
-		arity[name] = 1
-	}
-	if want, ok := arity[name]; !ok {
-		return nil, fmt.Errorf("no function is named %q; %s", name, suggest.Hint(name, slices.Sorted(maps.Keys(arity))))
-	} else if len(trees) != want {
-		return nil, fmt.Errorf("%s takes %d argument(s), not %d", name, want, len(trees))
-	}
-	args := make([]*Expr, len(trees))
-	for i, tree := range trees {
-		var err error
-		if args[i], err = c.expression(tree); err != nil {
-			return nil, err
-		}
-	}
-	switch name {
-	case "cbind":
-		return sideBySide(args)
-	case "matmul":
-		return matmul(args[0], args[1])
-	case "pow":
-		return elementwise(power, args[0], args[1])
-	case "sum":
-		return total(args[0], 1)
-	case "mean":
-		return total(args[0], 1/float64(args[0].Len()))
-	}
-	return apply(name, functions()[name], args[0])
 }

@@ -41,6 +41,8 @@ func (e *Expr) On(v *engine.Value) Dependence {
 			affine = affine && c.from.On(v).Affine
 		}
 		return Dependence{Affine: affine}
+	case pair, extreme:
+		return Dependence{}
 	case call:
 		if e.name == "sqrt" {
 			return Dependence{Power: e.a.On(v).Power / 2}
@@ -53,6 +55,8 @@ func (e *Expr) On(v *engine.Value) Dependence {
 		return a
 	case e.op == add || e.op == subtract:
 		return Dependence{Affine: a.Affine && b.Affine}
+	case e.op == filter:
+		return Dependence{Affine: a.Affine && b.None}
 	case e.op == product:
 		return Dependence{Affine: a.None && b.Affine || a.Affine && b.None}
 	case (e.op == multiply || e.op == divide) && b.None:
@@ -96,6 +100,8 @@ func (e *Expr) Slopes(i int, v *engine.Value, scale float64, visit func(element 
 		e.b.Slopes(i, v, -scale, visit)
 	case divide:
 		e.a.Slopes(i, v, scale/e.b.At(i), visit)
+	case filter:
+		e.filterSlopes(i, v, scale, visit)
 	case multiply:
 		e.productSlopes(i, i, v, scale, visit)
 	case product:

@@ -26,17 +26,22 @@ const (
 	lookup  // a at b, which counts from 0 and is NaN out of range
 	product // of the matrices a and b, over inner terms
 	stack   // parts side by side
+	pair    // fn2(a, b): "min" or "max", or else a comparison, which has no slope
+	extreme // the least or greatest element of a, by name "min" or "max"
+	filter  // y[i] = a[i] + b[i]·y[i-1], with y[0] = a[0]; b may be a single number
 )
 
 // Expr is a compiled expression: a number, a vector, or a matrix stored row by row.
 type Expr struct {
 	op op
 	// mask is 0 for a single number, which then serves every index, and else all ones.
-	mask  int
-	a, b  *Expr
-	data  []float64
-	index []int32
-	fn    func(float64) float64
+	mask   int
+	a, b   *Expr
+	data   []float64
+	index  []int32
+	fn     func(float64) float64
+	fn2    func(x, y float64) float64
+	series *series
 
 	name         string // of the function or the node
 	inner, width int    // of a product; width is also that of a stack
@@ -51,6 +56,10 @@ type Expr struct {
 	shape []int
 	// perRow marks a vector with one element for each row of a data set.
 	perRow bool
+	// ranged marks a range such as 1:5, and truth the result of a comparison.
+	ranged, truth bool
+	// either marks a lookup whose element i is element 2i or 2i+1 of a.
+	either bool
 	// inputs are the nodes read directly, and roots those read through definitions too.
 	inputs, roots []*engine.Value
 	// cost counts the operations for one element, and weight the operators with definitions written out.
@@ -137,6 +146,16 @@ func (e *Expr) compute(i int) float64 {
 		return math.Pow(e.a.At(i), e.b.At(i))
 	case call:
 		return e.fn(e.a.At(i))
+	case pair:
+		return e.fn2(e.a.At(i), e.b.At(i))
+	case extreme:
+		best := e.a.At(0)
+		for k := range e.a.Len() {
+			best = e.fn2(best, e.a.At(k))
+		}
+		return best
+	case filter:
+		return e.filtered()[i]
 	case gather, lookup:
 		if at, ok := e.position(i); ok {
 			return e.a.At(at)
@@ -188,13 +207,14 @@ func (e *Expr) reads(i int, through bool, visit func(*engine.Value, int)) {
 		e.a.reads(int(e.index[i]), through, visit)
 	case lookup:
 		e.b.reads(i, through, visit)
-		values := e.a.inputs
-		if through {
-			values = e.a.roots
+		if e.either {
+			e.a.reads(2*i, through, visit)
+			e.a.reads(2*i+1, through, visit)
+		} else {
+			e.a.readsAll(through, visit)
 		}
-		for _, v := range values {
-			visit(v, engine.AllElements)
-		}
+	case extreme, filter:
+		e.readsAll(through, visit)
 	case product:
 		left, right := e.corner(i)
 		for k := range e.inner {
@@ -207,6 +227,16 @@ func (e *Expr) reads(i int, through bool, visit func(*engine.Value, int)) {
 	default:
 		e.a.reads(i, through, visit)
 		e.b.reads(i, through, visit)
+	}
+}
+
+func (e *Expr) readsAll(through bool, visit func(*engine.Value, int)) {
+	values := e.inputs
+	if through {
+		values = e.roots
+	}
+	for _, v := range values {
+		visit(v, engine.AllElements)
 	}
 }
 

@@ -78,29 +78,54 @@ func values(e *expr.Expr) (all []float64) {
 
 func TestValues(t *testing.T) {
 	for text, want := range map[string][]float64{
-		"1 + 2 * 3 ^ 2":                  {19},
-		"-s ^ 2 + 2 ** -1":               {-3.5},
-		"s ^ 3 ^ s":                      {512},
-		"8 / s / 2 - 1 - -1":             {2},
-		"010 + .5e1 + 1.":                {16},
-		"logit(inv_logit(log(exp(s))))":  {2},
-		"sqrt(abs(pow(-s, 2)))":          {2},
-		"sum(a) + mean(B)":               {9.5},
-		"a[d.g] * d.x":                   {3, 2, 9, 8},
-		"a[d.kind]":                      {1, 2, 1, 3},
-		"twice[range + 1]":               {4},
-		"d.Sepal.Length + d.`two words`": {15, 26, 37, 49},
-		"B[3, 1]":                        {5},
-		"B[, 2]":                         {2, 4, 6},
-		"B[range, ]":                     {1, 2},
-		"B[d.g, ]":                       {5, 6, 1, 2, 5, 6, 3, 4},
-		"B[d.g, 2]":                      {6, 2, 6, 4},
-		"B + B[1, ]":                     {2, 4, 4, 6, 6, 8},
-		"B * a":                          {1, 2, 6, 8, 15, 18},
-		"d %*% a":                        {36, 60, 84, 111},
-		"12 / a %*% B[, 1] * 11":         {6},
-		"matmul(a, B)":                   {22, 28},
-		"cbind(1, d.x, s) %*% B":         {14, 18, 17, 22, 20, 26, 23, 30},
+		"1 + 2 * 3 ^ 2":                     {19},
+		"-s ^ 2 + 2 ** -1":                  {-3.5},
+		"s ^ 3 ^ s":                         {512},
+		"8 / s / 2 - 1 - -1":                {2},
+		"010 + .5e1 + 1.":                   {16},
+		"logit(inv_logit(log(exp(s))))":     {2},
+		"sqrt(abs(pow(-s, 2)))":             {2},
+		"sum(a) + mean(B)":                  {9.5},
+		"a[d.g] * d.x":                      {3, 2, 9, 8},
+		"a[d.kind]":                         {1, 2, 1, 3},
+		"twice[range + 1]":                  {4},
+		"d.Sepal.Length + d.`two words`":    {15, 26, 37, 49},
+		"B[3, 1]":                           {5},
+		"B[, 2]":                            {2, 4, 6},
+		"B[range, ]":                        {1, 2},
+		"B[d.g, ]":                          {5, 6, 1, 2, 5, 6, 3, 4},
+		"B[d.g, 2]":                         {6, 2, 6, 4},
+		"B + B[1, ]":                        {2, 4, 4, 6, 6, 8},
+		"B * a":                             {1, 2, 6, 8, 15, 18},
+		"d %*% a":                           {36, 60, 84, 111},
+		"12 / a %*% B[, 1] * 11":            {6},
+		"matmul(a, B)":                      {22, 28},
+		"d.x > s":                           {0, 0, 1, 1},
+		"(d.x <= 2) + (a[2] >= 2)":          {2, 2, 1, 1},
+		"d.x == 1 | d.x != 3 & s<-1+d.x":    {1, 0, 0, 1},
+		"d.kind == 'u'":                     {1, 0, 1, 0},
+		`2 * ("v" != d.kind & d.x < 4)`:     {2, 0, 2, 0},
+		"ifelse(d.x > 1, s / (d.x - 1), 7)": {7, 2, 1, 2.0 / 3},
+		"ifelse(a - 2, B, -s)":              {1, 2, -2, -2, 5, 6},
+		"ifelse(range, a, 0)":               {1, 2, 3},
+		"min(a, s) + max(B) - min(d.x)":     {6, 7, 7},
+		"max(a, 2)":                         {2, 2, 3},
+		"distance(a ^ 2)":                   {0, 3, 8, 3, 0, 5, 8, 5, 0},
+		"distance(B[1:2, ]) ^ 2":            {0, 8, 8, 0},
+		"diag(a) + s * identity(length(a))": {3, 0, 0, 0, 4, 0, 0, 0, 5},
+		"diag(t(B) %*% B)":                  {35, 56},
+		"t(B)":                              {1, 3, 5, 2, 4, 6},
+		"lag(a, 1, s * 5)":                  {10, 1, 2},
+		"lag(B, -1, 0)":                     {3, 4, 5, 6, 0, 0},
+		"lag(d.x, 1:2, 0)[3:length(d.x), ]": {2, 1, 3, 2},
+		"filter(a, s)":                      {1, 4, 11},
+		"filter(a, a) - cumsum(a)":          {0, 1, 9},
+		"B[2:3, 1:2]":                       {3, 4, 5, 6},
+		"-1:2 * 2 + 1":                      {-1, 1, 3, 5},
+		"sd(a) + colmeans(B)":               {4, 5},
+		"log1p(expm1(s)) + tanh(0) + sin(s)^2 + cos(s)^2":  {3},
+		"pnorm(1.959963984540054) + probit(inv_probit(s))": {2.975},
+		"cbind(1, d.x, s) %*% B":                           {14, 18, 17, 22, 20, 26, 23, 30},
 	} {
 		if e, _, err := compile(t, text); err != nil {
 			t.Errorf("%s: %v", text, err)
@@ -113,7 +138,27 @@ func TestValues(t *testing.T) {
 func TestErrorsNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                         "at its end",
-		"exp(a":                    "at its end",
+		"exp(a":                    `"(" at character 4 (after "exp") is not closed`,
+		"a[exp(1]":                 `is not closed before the "]" at character 8`,
+		"a)":                       "closes nothing",
+		"a[1 +]":                   `at "]"`,
+		"a[]":                      "lacks an operand",
+		"d.kind == 'u":             "quote",
+		"d.kind == 'uu'":           `no row of d.kind is "uu"`,
+		"2 * d.x == '1'":           "can only be compared with a column",
+		"d.x = 1":                  "compare with ==",
+		"0 < s < 1":                "join them with &",
+		"d.x[d.x > 0]":             "select rows with where",
+		"3:1":                      "is empty",
+		"1:s":                      "depend on no node",
+		"lag(a, 1)":                "write lag(x, k, fill)",
+		"lag(a, s, 0)":             "whole number",
+		"lag(a, 1, a)":             "single number",
+		"filter(B, s)":             "takes a vector",
+		"filter(a, d.x)":           "each of the 3",
+		"ifelse(a, d.x, 0)":        "do not match",
+		"diag(3)":                  "identity(n)",
+		"identity(a)":              "number of rows",
 		"a s":                      `at "s"`,
 		"a % 2":                    `"%" has no meaning`,
 		"*a":                       "lacks an operand",
@@ -146,14 +191,20 @@ func TestErrorsNameTheCause(t *testing.T) {
 func TestDependence(t *testing.T) {
 	type d = expr.Dependence
 	for text, want := range map[string]d{
-		"s * d.x":              {None: true, Affine: true},
-		"a[d.g]":               {Affine: true, Power: 1, Identity: true},
-		"twice[range+1] / s":   {Affine: true, Power: 1},
-		"d %*% twice - exp(s)": {Affine: true},
-		"s / sqrt(a)":          {Power: -0.5},
-		"a * a":                {},
-		"1 / (a + 1)":          {},
-		"a ^ s":                {},
+		"s * d.x":                 {None: true, Affine: true},
+		"a[d.g]":                  {Affine: true, Power: 1, Identity: true},
+		"twice[range+1] / s":      {Affine: true, Power: 1},
+		"d %*% twice - exp(s)":    {Affine: true},
+		"s / sqrt(a)":             {Power: -0.5},
+		"filter(lag(a, 1, s), s)": {Affine: true},
+		"filter(d.x, a[1])":       {},
+		"ifelse(s > 0, a, 1)":     {Affine: true},
+		"ifelse(a > 0, a, 1)":     {},
+		"max(a)":                  {},
+		"max(a, 0)":               {},
+		"a * a":                   {},
+		"1 / (a + 1)":             {},
+		"a ^ s":                   {},
 	} {
 		e, chain, err := compile(t, text)
 		modeltest.Must(t, err)
@@ -167,7 +218,8 @@ func TestDependence(t *testing.T) {
 func vector(t *rapid.T, depth int) string {
 	forms := []string{"a", "s", "1.5", "twice", "B[, 1]", "a[2]", "a[range + 1]"}
 	if depth > 0 {
-		forms = append(forms, "(%s + %s)", "(%s - %s)", "(%s * %s)", "(%s / %s)", "(%s * %s)", "sqrt(%s)", "(%s)^2", "sum(%s)", "exp(-%s)", "(cbind(%s, a) %%*%% B[1, ])")
+		forms = append(forms, "(%s + %s)", "(%s - %s)", "(%s * %s)", "(%s / %s)", "(%s * %s)", "sqrt(%s)", "(%s)^2", "sum(%s)", "exp(-%s)", "(cbind(%s, a) %%*%% B[1, ])",
+			"filter(%s, %s)", "filter(%s, s)", "lag(%s, 1, s)", "ifelse(%s > 2.1, %s, %s)", "min(%s, %s)", "max(%s)", "(diag(a) %%*%% (a + %s))")
 	}
 	form := rapid.SampledFrom(forms).Draw(t, "form")
 	var parts []any
@@ -219,7 +271,7 @@ func TestClaimsHoldForRandomExpressions(t *testing.T) {
 }
 
 func FuzzCompile(f *testing.F) {
-	for _, text := range []string{"exp(a[d.g] + s)", "cbind(1, d.x, s) %*% B", "B[, range]^-2", "B[,]", "d.`x` + sum(d)", "a[[", "s[1][1, 1]", "B[B, ]", "a(a)(a)"} {
+	for _, text := range []string{"exp(a[d.g] + s)", "cbind(1, d.x, s) %*% B", "B[, range]^-2", "B[,]", "d.`x` + sum(d)", "a[[", "s[1][1, 1]", "B[B, ]", "a(a)(a)", "filter(lag(a, 1, s), s)[2:3]", "ifelse(d.kind == 'u', t(d.x), max(B))", "distance(diag(a))", "lag(d.x, 1:2, 0)"} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

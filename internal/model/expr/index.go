@@ -17,12 +17,11 @@ func index(name string, base *Expr, indices []*Expr) (*Expr, error) {
 	}
 	var position *Expr
 	for k, x := range indices {
-		var other *Expr
-		if len(indices) == 2 {
-			other = indices[1-k]
+		if x != nil && x.truth {
+			return nil, fmt.Errorf("the index of %s is a comparison, which is 0 or 1; select rows with where on the data, or choose between values with ifelse", name)
 		}
 		offset, err := offsets(name, x, sizes[k], Len(sizes[k+1:]))
-		if err == nil && len(indices) == 2 && (x == nil || other == nil) {
+		if err == nil && len(indices) == 2 && (slice(indices[0]) || slice(indices[1])) {
 			offset, err = spread(offset, indices, sizes, k)
 		}
 		if err == nil && position != nil {
@@ -38,9 +37,41 @@ func index(name string, base *Expr, indices []*Expr) (*Expr, error) {
 	}
 	e, err := pick(base, position.shape, func(i int) int { return int(position.data[i]) })
 	if err == nil {
-		e.perRow = position.perRow || len(indices) == 2 && indices[0] == nil && base.perRow
+		e.perRow = position.perRow || base.perRow && slice(indices[0])
 	}
 	return e, err
+}
+
+// slice reports whether an index selects whole rows or columns, rather than pairing off with the other index.
+func slice(index *Expr) bool { return index == nil || index.ranged }
+
+// span is the range from:to.
+func span(from, to *Expr) (*Expr, error) {
+	first, okFirst := wholeNumber(from)
+	last, okLast := wholeNumber(to)
+	switch {
+	case !okFirst || !okLast:
+		return nil, errors.New("the ends of a range must be whole numbers that depend on no node, as in 6:200 or 2:length(d.y)")
+	case last < first:
+		return nil, fmt.Errorf("the range %d:%d is empty; write the smaller end first, and put a sum in brackets, as in 1:(n - 1)", first, last)
+	}
+	if err := checkSize([]int{last - first + 1}); err != nil {
+		return nil, err
+	}
+	e := numbers(make([]float64, last-first+1), last-first+1)
+	for i := range e.data {
+		e.data[i] = float64(first + i)
+	}
+	e.ranged = true
+	return e, nil
+}
+
+func wholeNumber(e *Expr) (n int, ok bool) {
+	if !e.Constant() || e.Len() != 1 {
+		return 0, false
+	}
+	x := e.At(0)
+	return int(x), x == math.Trunc(x) && math.Abs(x) <= 1e9
 }
 
 // offsets turns an index from 1 to size into its share of a position.
@@ -72,7 +103,7 @@ func spread(offset *Expr, indices []*Expr, sizes []int, k int) (*Expr, error) {
 	shape := []int{sizes[0], sizes[1]}
 	for side, x := range indices {
 		if x != nil && !flat(x.shape) {
-			return nil, errors.New("an index beside a whole row or column must be a number or a vector")
+			return nil, errors.New("an index beside a range, or a whole row or column, must be a number or a vector")
 		} else if x != nil {
 			shape[side] = x.Len()
 		}
