@@ -24,6 +24,7 @@ func Registry() engine.Registry {
 			graph.Difference{}, gwishart.Contrast{}, graph.Blocks{},
 			scalar.Normal{}, scalar.HalfNormal{}, scalar.LogNormal{}, scalar.StudentT{}, scalar.HalfCauchy{},
 			scalar.Uniform{}, scalar.Exponential{}, scalar.Gamma{}, scalar.Beta{},
+			scalar.Flat{}, scalar.Cauchy{}, scalar.Laplace{}, scalar.Logistic{}, scalar.InverseGamma{}, scalar.Weibull{},
 			scalar.Bernoulli{}, scalar.Binomial{}, scalar.Poisson{}, scalar.NegativeBinomial{},
 			scalar.Deterministic{},
 		},

@@ -10,7 +10,12 @@ import (
 	"github.com/wishbone/wishbone/internal/model/imputed"
 )
 
+// build makes a node whose law is plain.
 func build(ctx context.Context, scope engine.Scope, f family, size engine.Param, observed string, params ...engine.Param) (engine.Node, error) {
+	return limits{}.build(ctx, scope, f, size, observed, params...)
+}
+
+func (l limits) build(ctx context.Context, scope engine.Scope, f family, size engine.Param, observed string, params ...engine.Param) (engine.Node, error) {
 	n := &node{name: scope.Name(), family: f, signature: f.signature()}
 	shape, err := shapeOf(size)
 	if err != nil {
@@ -23,6 +28,10 @@ func build(ctx context.Context, scope engine.Scope, f family, size engine.Param,
 		}
 		n.args = append(n.args, e)
 	}
+	if err := n.compileBounds(ctx, scope, l.Bounds); err != nil {
+		return nil, err
+	}
+	n.alike = !slices.ContainsFunc(n.inputs(), differs)
 	var cells expr.Cells
 	if observed != "" {
 		if cells, err = expr.ReadCells(ctx, scope, "observed", observed); err != nil {
@@ -35,7 +44,7 @@ func build(ctx context.Context, scope engine.Scope, f family, size engine.Param,
 			shape = shape[:1]
 		}
 	} else if shape == nil {
-		shape = expr.Widest(n.args...)
+		shape = expr.Widest(n.inputs()...)
 	}
 	n.value = engine.NewValue(shape...)
 	if err := n.fitArguments(); err != nil {
@@ -44,9 +53,16 @@ func build(ctx context.Context, scope engine.Scope, f family, size engine.Param,
 	if err := n.describe(); err != nil {
 		return nil, err
 	}
-	for i := range n.value.Data() {
-		n.value.Edit()[i] = n.plain()
+	if err := n.cut(); err != nil {
+		return nil, err
 	}
+	if err := n.checkOrder(observed != ""); err != nil {
+		return nil, err
+	}
+	if err := n.censor(ctx, scope, l.Censoring, cells); err != nil {
+		return nil, err
+	}
+	n.fill()
 	if observed != "" {
 		return n, n.observe(ctx, cells)
 	}
@@ -157,17 +173,24 @@ func (n *node) observe(ctx context.Context, cells expr.Cells) (err error) {
 	}
 	n.missing = make([]bool, len(cells.Values))
 	_, bounded := n.family.(binomial)
-	constant := !slices.ContainsFunc(n.args, func(e *expr.Expr) bool { return !e.Constant() })
+	constant := !slices.ContainsFunc(n.inputs(), varies)
 	data := n.value.Edit()
 	for i, x := range cells.Values {
 		if n.missing[i] = math.IsNaN(x); n.missing[i] {
 			continue
 		}
 		data[i] = x
+		lower, upper := n.fixedCut(i)
 		switch d := n.info.Domain; {
+		case n.censored != nil && n.censored[i] != exact:
+			if err := n.checkBound(ctx, cells, i); err != nil {
+				return err
+			}
 		case !n.support.has(x):
 			return engine.KeyErrorf("observed", "%s is %g, but must be %s; mend the data, remove their transform, or choose another type",
 				cells.Place(ctx, i), x, n.support.words)
+		case n.isCut() && (x < lower || x > upper):
+			return engine.KeyErrorf("observed", "%s is %g, outside the bounds %g to %g; mend the data or the bounds", cells.Place(ctx, i), x, lower, upper)
 		case x < d.Lower || x > d.Upper || bounded && n.args[0].Constant() && x > n.args[0].At(i) || constant && math.IsInf(n.logDensity(i), -1):
 			return engine.KeyErrorf("observed", "%s is %g, which these parameters rule out; mend the data or the parameters", cells.Place(ctx, i), x)
 		}

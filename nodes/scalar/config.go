@@ -8,6 +8,8 @@
 //     shape of its data, or else of its largest parameter.
 //   - Observed names a column, as "trial.count", or a whole data set. Missing cells are
 //     sampled, and summarised in the table "imputed".
+//
+// Most also have [Bounds], which cut or order them, and [Censoring].
 package scalar
 
 import (
@@ -23,6 +25,8 @@ type Normal struct {
 	Precision engine.Param `toml:"precision"`
 	Size      engine.Param `toml:"size"`
 	Observed  string       `toml:"observed"`
+	Bounds
+	Censoring
 }
 
 // Type returns "normal".
@@ -31,43 +35,12 @@ func (Normal) Type() string { return "normal" }
 // NewNode builds the node.
 func (c Normal) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
 	if c.Precision.IsZero() {
-		return build(ctx, scope, normal{}, c.Size, c.Observed, c.Mean, c.SD)
+		return limits{c.Bounds, c.Censoring}.build(ctx, scope, normal{}, c.Size, c.Observed, c.Mean, c.SD)
 	}
 	if !c.SD.IsZero() {
 		return nil, engine.KeyErrorf("precision", "give sd or precision, not both")
 	}
-	return build(ctx, scope, normal{byPrecision: true}, c.Size, c.Observed, c.Mean, c.Precision)
-}
-
-// HalfNormal is the node type "half-normal": the absolute value of N(0, sd²).
-type HalfNormal struct {
-	SD       engine.Param `toml:"sd"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
-}
-
-// Type returns "half-normal".
-func (HalfNormal) Type() string { return "half-normal" }
-
-// NewNode builds the node.
-func (c HalfNormal) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, halfNormal{}, c.Size, c.Observed, c.SD)
-}
-
-// LogNormal is the node type "log-normal": exp(x) for x ~ N(meanlog, sdlog²).
-type LogNormal struct {
-	MeanLog  engine.Param `toml:"meanlog"`
-	SDLog    engine.Param `toml:"sdlog"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
-}
-
-// Type returns "log-normal".
-func (LogNormal) Type() string { return "log-normal" }
-
-// NewNode builds the node.
-func (c LogNormal) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, logNormal{}, c.Size, c.Observed, c.MeanLog, c.SDLog)
+	return limits{c.Bounds, c.Censoring}.build(ctx, scope, normal{byPrecision: true}, c.Size, c.Observed, c.Mean, c.Precision)
 }
 
 // StudentT is the node type "student-t": location + scale·t, where t has df degrees of freedom.
@@ -77,6 +50,8 @@ type StudentT struct {
 	Scale    engine.Param `toml:"scale"`
 	Size     engine.Param `toml:"size"`
 	Observed string       `toml:"observed"`
+	Bounds
+	Censoring
 }
 
 // Type returns "student-t".
@@ -84,22 +59,7 @@ func (StudentT) Type() string { return "student-t" }
 
 // NewNode builds the node.
 func (c StudentT) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, studentT{}, c.Size, c.Observed, c.DF, c.Location, c.Scale)
-}
-
-// HalfCauchy is the node type "half-cauchy": density 2 / (π·scale·(1 + (x/scale)²)) for x ≥ 0.
-type HalfCauchy struct {
-	Scale    engine.Param `toml:"scale"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
-}
-
-// Type returns "half-cauchy".
-func (HalfCauchy) Type() string { return "half-cauchy" }
-
-// NewNode builds the node.
-func (c HalfCauchy) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, halfCauchy{}, c.Size, c.Observed, c.Scale)
+	return limits{c.Bounds, c.Censoring}.build(ctx, scope, studentT{}, c.Size, c.Observed, c.DF, c.Location, c.Scale)
 }
 
 // Uniform is the node type "uniform": constant density from lower to upper.
@@ -108,6 +68,9 @@ type Uniform struct {
 	Upper    engine.Param `toml:"upper"`
 	Size     engine.Param `toml:"size"`
 	Observed string       `toml:"observed"`
+	// Ordered is as in [Bounds].
+	Ordered bool `toml:"ordered"`
+	Censoring
 }
 
 // Type returns "uniform".
@@ -115,114 +78,73 @@ func (Uniform) Type() string { return "uniform" }
 
 // NewNode builds the node.
 func (c Uniform) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, uniform{}, c.Size, c.Observed, c.Lower, c.Upper)
+	return limits{Bounds{Ordered: c.Ordered}, c.Censoring}.build(ctx, scope, uniform{}, c.Size, c.Observed, c.Lower, c.Upper)
 }
 
-// Exponential is the node type "exponential": density rate·exp(-rate·x) for x ≥ 0.
-type Exponential struct {
-	Rate     engine.Param `toml:"rate"`
+// Cauchy is the node type "cauchy": density 1 / (π·scale·(1 + z²)), where z = (x - location)/scale.
+type Cauchy struct {
+	Location engine.Param `toml:"location"`
+	Scale    engine.Param `toml:"scale"`
 	Size     engine.Param `toml:"size"`
 	Observed string       `toml:"observed"`
+	Bounds
+	Censoring
 }
 
-// Type returns "exponential".
-func (Exponential) Type() string { return "exponential" }
+// Type returns "cauchy".
+func (Cauchy) Type() string { return "cauchy" }
 
 // NewNode builds the node.
-func (c Exponential) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, exponential{}, c.Size, c.Observed, c.Rate)
+func (c Cauchy) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
+	return limits{c.Bounds, c.Censoring}.build(ctx, scope, cauchy{}, c.Size, c.Observed, c.Location, c.Scale)
 }
 
-// Gamma is the node type "gamma": density proportional to x^(shape-1) exp(-rate·x) for x > 0.
-type Gamma struct {
-	Shape    engine.Param `toml:"shape"`
-	Rate     engine.Param `toml:"rate"`
+// Laplace is the node type "laplace": density exp(-|x - location|/scale) / (2·scale).
+type Laplace struct {
+	Location engine.Param `toml:"location"`
+	Scale    engine.Param `toml:"scale"`
 	Size     engine.Param `toml:"size"`
 	Observed string       `toml:"observed"`
+	Bounds
+	Censoring
 }
 
-// Type returns "gamma".
-func (Gamma) Type() string { return "gamma" }
+// Type returns "laplace".
+func (Laplace) Type() string { return "laplace" }
 
 // NewNode builds the node.
-func (c Gamma) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, gamma{}, c.Size, c.Observed, c.Shape, c.Rate)
+func (c Laplace) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
+	return limits{c.Bounds, c.Censoring}.build(ctx, scope, laplace{}, c.Size, c.Observed, c.Location, c.Scale)
 }
 
-// Beta is the node type "beta": density proportional to x^(a-1) (1-x)^(b-1) for 0 < x < 1.
-type Beta struct {
-	A        engine.Param `toml:"a"`
-	B        engine.Param `toml:"b"`
+// Logistic is the node type "logistic": P(X ≤ x) = inv_logit((x - location)/scale).
+type Logistic struct {
+	Location engine.Param `toml:"location"`
+	Scale    engine.Param `toml:"scale"`
 	Size     engine.Param `toml:"size"`
 	Observed string       `toml:"observed"`
+	Bounds
+	Censoring
 }
 
-// Type returns "beta".
-func (Beta) Type() string { return "beta" }
+// Type returns "logistic".
+func (Logistic) Type() string { return "logistic" }
 
 // NewNode builds the node.
-func (c Beta) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, beta{}, c.Size, c.Observed, c.A, c.B)
+func (c Logistic) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
+	return limits{c.Bounds, c.Censoring}.build(ctx, scope, logistic{}, c.Size, c.Observed, c.Location, c.Scale)
 }
 
-// Bernoulli is the node type "bernoulli": 1 with probability p, and else 0.
-type Bernoulli struct {
-	P        engine.Param `toml:"p"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
+// Flat is the node type "flat": density 1 within its bounds, which is never renormalised.
+type Flat struct {
+	Size engine.Param `toml:"size"`
+	Bounds
 }
 
-// Type returns "bernoulli".
-func (Bernoulli) Type() string { return "bernoulli" }
+// Type returns "flat".
+func (Flat) Type() string { return "flat" }
 
 // NewNode builds the node.
-func (c Bernoulli) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, bernoulli{}, c.Size, c.Observed, c.P)
-}
-
-// Binomial is the node type "binomial": the successes in n trials of probability p.
-type Binomial struct {
-	N        engine.Param `toml:"n"`
-	P        engine.Param `toml:"p"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
-}
-
-// Type returns "binomial".
-func (Binomial) Type() string { return "binomial" }
-
-// NewNode builds the node.
-func (c Binomial) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, binomial{}, c.Size, c.Observed, c.N, c.P)
-}
-
-// Poisson is the node type "poisson": counts whose mean is rate.
-type Poisson struct {
-	Rate     engine.Param `toml:"rate"`
-	Size     engine.Param `toml:"size"`
-	Observed string       `toml:"observed"`
-}
-
-// Type returns "poisson".
-func (Poisson) Type() string { return "poisson" }
-
-// NewNode builds the node.
-func (c Poisson) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, poisson{}, c.Size, c.Observed, c.Rate)
-}
-
-// NegativeBinomial is the node type "negative-binomial": counts with variance mean + mean²/dispersion.
-type NegativeBinomial struct {
-	Mean       engine.Param `toml:"mean"`
-	Dispersion engine.Param `toml:"dispersion"`
-	Size       engine.Param `toml:"size"`
-	Observed   string       `toml:"observed"`
-}
-
-// Type returns "negative-binomial".
-func (NegativeBinomial) Type() string { return "negative-binomial" }
-
-// NewNode builds the node.
-func (c NegativeBinomial) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	return build(ctx, scope, negativeBinomial{}, c.Size, c.Observed, c.Mean, c.Dispersion)
+func (c Flat) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
+	return limits{Bounds: c.Bounds}.build(ctx, scope, flat{}, c.Size, "")
 }

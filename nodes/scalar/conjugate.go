@@ -11,7 +11,7 @@ import (
 // Conditional draws a node with no children from its distribution, and else offers a
 // conjugate update if every child allows one.
 func (n *node) Conditional(_ context.Context, target engine.Target) (engine.Move, error) {
-	if n.childless {
+	if n.childless && (n.alike || !n.ordered) {
 		return forward{n}, nil
 	}
 	if n.info.Observed || !n.plainLaw() {
@@ -53,6 +53,9 @@ func (m forward) Step(_ context.Context, rng *engine.Rand) error {
 				return n.invalid(i)
 			}
 		}
+	}
+	if n.ordered {
+		slices.Sort(data)
 	}
 	return nil
 }

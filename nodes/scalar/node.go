@@ -1,7 +1,6 @@
 package scalar
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -26,13 +25,19 @@ type node struct {
 	lower, upper *expr.Expr
 	// ordered restricts the law to rising vectors.
 	ordered bool
+	// alike is set if all elements have the same parameters and bounds.
+	alike bool
+	// fixedMass holds the log of the mass that each element's cut keeps, if that is constant.
+	fixedMass []float64
+	kept      normalizer
+	censored  []side // nil if no element is
 
 	value   *engine.Value
 	info    engine.NodeInfo
 	missing []bool // nil for a latent node
 	// childless gaps are integrated out of the density, so they do not slow their parents.
-	childless bool
-	current   arguments
+	childless       bool
+	current, nudged arguments
 }
 
 func (n *node) Value() *engine.Value  { return n.value }
@@ -41,7 +46,7 @@ func (n *node) Terms() int            { return len(n.value.Data()) }
 
 func (n *node) Link(children []engine.Child) error {
 	n.childless = len(children) == 0
-	return nil
+	return n.refuseReaders(children)
 }
 
 // counts reports whether an element has a term in the density.
@@ -60,6 +65,9 @@ func (n *node) evaluate(i, count int) bool {
 }
 
 func (n *node) logDensity(i int) float64 {
+	if !n.plainLaw() {
+		return n.restrictedDensity(i)
+	}
 	x, count := n.value.Data()[i], len(n.args)
 	if n.linked != nil {
 		count--
@@ -103,6 +111,15 @@ func (n *node) Reads(i int, visit func(*engine.Value, int)) {
 	for _, e := range n.args {
 		e.Reads(i, visit)
 	}
+	if n.lower != nil {
+		n.lower.Reads(i, visit)
+	}
+	if n.upper != nil {
+		n.upper.Reads(i, visit)
+	}
+	if n.ordered && i > 0 {
+		visit(n.value, i-1)
+	}
 }
 
 // plain is a value in the domain that most functions accept.
@@ -116,32 +133,14 @@ func (n *node) plain() float64 {
 	return (d.Lower + d.Upper) / 2
 }
 
-// Init leaves an element whose parameters are not yet valid at a plain value, from which its moves recover.
-func (n *node) Init(_ context.Context, rng *engine.Rand) error {
-	start := n.family.draw
-	if f, ok := n.family.(starter); ok {
-		start = f.start
-	}
-	for i := range n.Terms() {
-		if !n.unknown(i) {
-			continue
-		}
-		x := math.NaN()
-		if n.evaluate(i, len(n.args)) {
-			x = start(rng, &n.current)
-		}
-		if !n.support.has(x) {
-			x = n.plain()
-		}
-		n.value.Edit()[i] = x
-	}
-	return nil
-}
-
 // draw is NaN if the parameters allow none.
 func (n *node) draw(rng *engine.Rand, i int) float64 {
 	if !n.evaluate(i, len(n.args)) {
 		return math.NaN()
+	}
+	if n.isCut() {
+		lower, upper := n.cutAt(i)
+		return n.drawBetween(rng, &n.current, lower, upper)
 	}
 	return n.family.draw(rng, &n.current)
 }
@@ -151,17 +150,27 @@ func (n *node) invalid(i int) error {
 	for k, p := range n.parameters {
 		values = append(values, fmt.Sprintf("%s = %g", p.key, n.args[k].At(i)))
 	}
+	if lower, upper := n.cutAt(i); n.isCut() {
+		values = append(values, fmt.Sprintf("lower = %g, upper = %g", lower, upper))
+	}
 	return fmt.Errorf("%s cannot be drawn%s, where %s; keep its parameters in range, and check those of its children",
 		n.name, expr.Place(n.value.Shape(), i), strings.Join(values, ", "))
 }
 
 // PriorMean gives a graph the prior odds of an edge. It is NaN where it is not known.
 func (n *node) PriorMean() float64 {
-	if slices.ContainsFunc(n.args, func(e *expr.Expr) bool { return !e.Constant() }) {
+	if n.ordered || slices.ContainsFunc(n.inputs(), varies) {
 		return math.NaN()
 	}
 	switch n.family.(type) {
+	case flat:
+		return (n.info.Domain.Lower + n.info.Domain.Upper) / 2
 	case beta:
+		if lower, upper := n.cutAt(0); n.isCut() {
+			// x times the density of beta(a, b) is a/(a + b) times that of beta(a + 1, b).
+			a, b := n.args[0].At(0), n.args[1].At(0)
+			return a / (a + b) * math.Exp(n.logMass(&arguments{a + 1, b}, lower, upper)-n.fixedMass[0])
+		}
 		return n.args[0].At(0) / (n.args[0].At(0) + n.args[1].At(0))
 	case uniform:
 		return (n.args[0].At(0) + n.args[1].At(0)) / 2
