@@ -64,7 +64,7 @@ func TestEdgesAreMatchedByName(t *testing.T) {
 }
 
 func TestBadArgumentsAreRefused(t *testing.T) {
-	for _, args := range []string{"-runs 1", "-only both", "-scale 0", "-fast", "-jobs 0", "-peer jags", "answer-", "gene5", "gene50 -runs 3"} {
+	for _, args := range []string{"-runs 1", "-only both", "-scale 0", "-fast", "-jobs 0", "-peer jags", "answer-", "gene5", "gene50 -runs 1", "posteriors -models kidiq,kid"} {
 		if _, _, err := parseArgs(strings.Fields(args), io.Discard); err == nil {
 			t.Errorf("%q was accepted", args)
 		}

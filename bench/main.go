@@ -2,11 +2,12 @@
 //
 // Usage, from anywhere in the repository:
 //
-//	go run ./bench [flags] [case...]
+//	go run ./bench [case...] [flags]
 //
 // With no case named it runs them all, which takes a long time; -h lists them. The network cases need R
 // with BDgraph and OpenBLAS (Debian: r-cran-bdgraph, r-cran-huge, libopenblas0-pthread), and the hierarchical ones JAGS
-// and the posterior package (jags, r-cran-rjags, r-cran-posterior). The answer cases and -peer release
+// and the posterior package (jags, r-cran-rjags, r-cran-posterior). The posteriors need rstan, and data that
+// docs/posteriors.md describes. The answer cases and -peer release
 // build the release from git, so they need a clone with its history; answer-stocks takes its data from r-cran-huge.
 //
 // To add a case, write its function in a new file and enter it in [benchmarks].
@@ -51,6 +52,7 @@ func benchmarks() []benchmark {
 		{"pumps", "ten pumps, beside JAGS", pumps().compare},
 		{"schools", "eight schools, beside JAGS", eightSchools().compare},
 		{"poisson", "Poisson counts with 1,000 random effects, beside JAGS", randomEffects(1000).compare},
+		{"posteriors", "17 public posteriors and four simulated ones, beside Stan", posteriorsCase},
 		{"effects", "a sweep over 10,000 random effects against one over 1,000", effectsScaling},
 		{"soak", "1,000 kills at random moments, after which every run must end with the same bytes", soak},
 		{"plugin", "one plugin call, and the copula as a child process", pluginCase},
@@ -60,6 +62,8 @@ func benchmarks() []benchmark {
 type options struct {
 	runs, jobs int
 	only, peer string
+	data       string   // the folder of the public posteriors
+	models     []string // those of posteriors to measure; empty for all
 	scale      float64
 }
 
@@ -96,15 +100,25 @@ func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
 	var o options
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	flags.IntVar(&o.runs, "runs", 4, "independent runs of the peer; the engine gets as many or more")
+	flags.IntVar(&o.runs, "runs", 4, "independent runs of the peer; the engine gets as many or more. In posteriors, the chains of each side")
 	flags.IntVar(&o.jobs, "jobs", 1, "single-threaded runs at once, in answer, calibration and under -peer release")
 	flags.StringVar(&o.peer, "peer", "bdgraph", "the `program` beside bfi25, gene50, gene100 and copula: bdgraph or release")
 	flags.StringVar(&o.only, "only", "", "measure one `side`: ours or peer")
 	flags.Float64Var(&o.scale, "scale", 1, "multiply every run's length, for a quick trial")
+	flags.StringVar(&o.data, "data", "", "the `folder` with the data and references of the public posteriors")
+	flags.Func("models", "the posteriors to measure, as `names` with commas between (default all)", func(list string) error {
+		o.models = strings.Split(list, ",")
+		return checkPosteriorNames(o.models)
+	})
+	var names []string
 	err := flags.Parse(args)
+	for err == nil && flags.NArg() > 0 {
+		names = append(names, flags.Arg(0))
+		err = flags.Parse(flags.Args()[1:])
+	}
 	switch {
 	case errors.Is(err, flag.ErrHelp):
-		fmt.Fprintln(help, "Usage: go run ./bench [flags] [case...]\n\nCases (answer stands for its three parts):")
+		fmt.Fprintln(help, "Usage: go run ./bench [case...] [flags]\n\nCases (answer stands for its three parts):")
 		for _, b := range all {
 			fmt.Fprintf(help, "  %-14s %s\n", b.name, b.about)
 		}
@@ -124,14 +138,14 @@ func parseArgs(args []string, help io.Writer) (options, []benchmark, error) {
 		return o, nil, fmt.Errorf("-only must be ours or peer, not %q", o.only)
 	case !(o.scale > 0) || math.IsInf(o.scale, 0):
 		return o, nil, errors.New("-scale must be a positive number")
-	case flags.NArg() == 0:
+	case len(names) == 0:
 		return o, all, nil
 	}
 	var chosen []benchmark
-	for _, name := range flags.Args() {
+	for _, name := range names {
 		named := slices.DeleteFunc(slices.Clone(all), func(b benchmark) bool { return b.name != name && !strings.HasPrefix(b.name, name+"-") })
 		if len(named) == 0 {
-			return o, nil, fmt.Errorf("no case is called %q; -h lists them, and flags go before them", name)
+			return o, nil, fmt.Errorf("no case is called %q; -h lists them", name)
 		}
 		chosen = append(chosen, named...)
 	}

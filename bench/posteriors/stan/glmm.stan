@@ -42,5 +42,5 @@ model {
   else if (family == 2)
     k ~ bernoulli_logit_glm(Q, u[group], theta);
   else
-    k ~ poisson_log_glm(Q, u[group], theta);
+    k ~ poisson_log(Q * theta + u[group]); // chains do not mix under poisson_log_glm in rstan 2.21
 }

@@ -1,6 +1,6 @@
-// Any linear regression. The sampler works on the QR basis of the design, in
-// units of sd(y), so that collinear and unscaled predictors cost it nothing.
-// The map to beta is linear, and needs no Jacobian.
+// Any linear regression. The sampler works on the QR basis of the design,
+// about the least-squares fit and in units of its residuals, so that collinear
+// and unscaled predictors cost it nothing. A linear map needs no Jacobian.
 data {
   int N;
   int K;
@@ -16,10 +16,11 @@ data {
   real sigma_scale;
 }
 transformed data {
-  real unit = sd(y);
-  matrix[N, K] Q = qr_thin_Q(X) * (unit * sqrt(N - 1.0));
+  matrix[N, K] basis = qr_thin_Q(X);
+  real unit = sd(y - basis * (basis' * y));
+  matrix[N, K] Q = basis * (unit * sqrt(N - 1.0));
   matrix[K, K] to_beta = inverse(qr_thin_R(X)) * (unit * sqrt(N - 1.0));
-  vector[K] origin = Q' * rep_vector(mean(y), N) / (square(unit) * (N - 1));
+  vector[K] origin = basis' * y / (unit * sqrt(N - 1.0));
 }
 parameters {
   vector[K] z;
