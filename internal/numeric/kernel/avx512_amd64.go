@@ -67,3 +67,15 @@ func sliceNormalAVX512(n int, z, mean *float64, bits *uint64, spread, jitter flo
 
 //go:noescape
 func sliceNormalEachAVX512(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64)
+
+//go:noescape
+func mulAVX512(n int, dst, x, y *float64)
+
+//go:noescape
+func expAVX512(n int, dst, x *float64)
+
+//go:noescape
+func logAVX512(n int, dst, x *float64)
+
+//go:noescape
+func logisticAVX512(n int, softplus, prob, x *float64)

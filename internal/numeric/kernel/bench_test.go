@@ -22,6 +22,10 @@ func BenchmarkVector(b *testing.B) {
 		}
 		run("Dot", func() { Dot(x, y) })
 		run("Axpy", func() { Axpy(u, 0.1, x) })
+		run("Mul", func() { Mul(u, x, y) })
+		run("Exp", func() { Exp(u, x) })
+		run("Log", func() { Log(u, x) })
+		run("Logistic", func() { Logistic(u, v, x) })
 		run("AddProduct", func() { AddProduct(u, 0.1, x, y) })
 		run("Combine", func() { Combine(u, 0.1, x, coef, rows, n) })
 		run("CombineRows", func() { CombineRows(u, coef, rows, index, n) })

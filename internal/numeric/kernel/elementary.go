@@ -2,10 +2,17 @@ package kernel
 
 import "math"
 
+// Exp, Log and Logistic take any argument, infinities, NaN and denormals included,
+// and are good to 4 units in the last place.
+
 // Mul sets dst[i] = x[i]·y[i]. dst may be x or y.
 func Mul(dst, x, y []float64) {
 	n := len(dst)
 	require(len(x) >= n && len(y) >= n)
+	if active != portable {
+		mulVector(n, first(dst), first(x), first(y))
+		return
+	}
 	x, y = x[:n], y[:n]
 	for i := range dst {
 		dst[i] = x[i] * y[i]
@@ -16,8 +23,16 @@ func Mul(dst, x, y []float64) {
 func Exp(dst, x []float64) {
 	n := len(dst)
 	require(len(x) >= n)
+	if active != portable {
+		expVector(n, first(dst), first(x))
+		return
+	}
 	for i, v := range x[:n] {
-		dst[i] = math.Exp(v)
+		if v > 709 { // math.Exp overflows too early on amd64
+			dst[i] = math.E * math.Exp(v-1)
+		} else {
+			dst[i] = math.Exp(v)
+		}
 	}
 }
 
@@ -25,8 +40,16 @@ func Exp(dst, x []float64) {
 func Log(dst, x []float64) {
 	n := len(dst)
 	require(len(x) >= n)
+	if active != portable {
+		logVector(n, first(dst), first(x))
+		return
+	}
 	for i, v := range x[:n] {
-		dst[i] = math.Log(v)
+		if v < 0x1p-1022 { // math.Log misreads denormals on amd64
+			dst[i] = math.Log(v*0x1p54) - 54*math.Ln2
+		} else {
+			dst[i] = math.Log(v)
+		}
 	}
 }
 
@@ -34,6 +57,10 @@ func Log(dst, x []float64) {
 func Logistic(softplus, prob, x []float64) {
 	n := len(softplus)
 	require(len(prob) >= n && len(x) >= n)
+	if active != portable {
+		logisticVector(n, first(softplus), first(prob), first(x))
+		return
+	}
 	for i, v := range x[:n] {
 		e := math.Exp(-math.Abs(v))
 		p := 1 / (1 + e)

@@ -105,6 +105,31 @@ var kernelCases = []struct {
 		x, y, sum := c.normal(n), c.normal(n), c.normal(1)
 		c.run(func() { sum[0] += Dot(x, y) }, n, func(i int) { sum[0] += x[i] * y[i] })
 	}},
+	{"Mul", 0, 0, func(c *trial, n int) {
+		x, y := c.normal(n), c.normal(n)
+		dst := c.output(x)
+		c.run(func() { Mul(dst, x, y) }, n, func(i int) { dst[i] = x[i] * y[i] })
+	}},
+	{"Exp", 0, 1e-15, func(c *trial, n int) {
+		x := c.normal(n)
+		dst := c.output(x)
+		c.run(func() { Exp(dst, x) }, n, func(i int) { dst[i] = math.Exp(x[i]) })
+	}},
+	{"Log", 0, 1e-15, func(c *trial, n int) {
+		x := c.positive(n)
+		dst := c.output(x)
+		c.run(func() { Log(dst, x) }, n, func(i int) { dst[i] = math.Log(x[i]) })
+	}},
+	{"Logistic", 0, 2e-15, func(c *trial, n int) {
+		x := c.normal(n)
+		softplus, prob := c.normal(n), c.output(x)
+		if c.rng.IntN(2) == 0 {
+			softplus, prob = prob, softplus
+		}
+		c.run(func() { Logistic(softplus, prob, x) }, n, func(i int) {
+			softplus[i], prob[i] = math.Log1p(math.Exp(x[i])), 1/(1+math.Exp(-x[i]))
+		})
+	}},
 	{"Axpy", 1e-14, 0, func(c *trial, n int) {
 		dst, x := c.normal(n), c.normal(n)
 		c.run(func() { Axpy(dst, 0.3, x) }, n, func(i int) { dst[i] += 0.3 * x[i] })

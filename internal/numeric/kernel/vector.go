@@ -69,3 +69,15 @@ func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter flo
 
 //go:noescape
 func sliceNormalEachVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64)
+
+//go:noescape
+func mulVector(n int, dst, x, y *float64)
+
+//go:noescape
+func expVector(n int, dst, x *float64)
+
+//go:noescape
+func logVector(n int, dst, x *float64)
+
+//go:noescape
+func logisticVector(n int, softplus, prob, x *float64)

@@ -91,3 +91,19 @@ func sliceNormalVector(n int, z, mean *float64, bits *uint64, spread, jitter flo
 func sliceNormalEachVector(n int, z, mean *float64, bits *uint64, spread, jitter float64, lower, upper *float64) {
 	panic("unreachable")
 }
+
+func mulVector(n int, dst, x, y *float64) {
+	panic("unreachable")
+}
+
+func expVector(n int, dst, x *float64) {
+	panic("unreachable")
+}
+
+func logVector(n int, dst, x *float64) {
+	panic("unreachable")
+}
+
+func logisticVector(n int, softplus, prob, x *float64) {
+	panic("unreachable")
+}
