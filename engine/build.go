@@ -241,6 +241,8 @@ func (s scope) Data(key, name string) (*Data, error) {
 	switch {
 	case name == "":
 		return nil, KeyErrorf(key, "this key is required, and names a data set")
+	case strings.ContainsAny(name, "([<>="):
+		return nil, KeyErrorf(key, "this type takes the name of a whole data set, not an expression; set columns, where or transform on the data")
 	case len(all) == 0:
 		return nil, KeyErrorf(key, "%w data set is named %q; add a [data.%s] table with a file", errNoSuchName, name, name)
 	case !ok:

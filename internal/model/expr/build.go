@@ -89,7 +89,7 @@ func finish(e *Expr, operands ...*Expr) (*Expr, error) {
 	}
 	folded := numbers(data, e.shape...)
 	folded.perRow, folded.ranged, folded.truth = e.perRow, e.ranged, e.truth
-	return folded, nil
+	return folded, folded.inherit(e, operands)
 }
 
 func checkSize(shape []int) error {

@@ -66,7 +66,7 @@ func ifElse(test, yes, no *Expr) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !position.Constant() || slices.ContainsFunc(position.data, math.IsNaN) {
+	if !position.Constant() || position.origins != nil || slices.ContainsFunc(position.data, math.IsNaN) {
 		return finish(&Expr{op: lookup, either: true, a: branches, b: position, shape: shape, perRow: perRow}, branches, position)
 	}
 	e, err := pick(branches, shape, func(i int) int { return int(position.data[i]) })
@@ -113,10 +113,17 @@ func (c *compiler) matches(name, text string, equal bool) (*Expr, error) {
 	}
 	e := numbers(make([]float64, len(codes)), len(codes))
 	for i, code := range codes {
-		if code == 0 {
+		switch {
+		case code == 0 && !c.observing:
 			return nil, fmt.Errorf("observation %d of %s is missing, so it cannot be compared; fill it in, or remove the row", i+1, name)
+		case code == 0:
+			e.data[i] = math.NaN()
+		case (code == wanted) == equal:
+			e.data[i] = 1
 		}
-		e.data[i] = truthOf(code == wanted == equal, 0, 0)
+	}
+	if c.observing {
+		e.trace(data, column)
 	}
 	e.perRow, e.truth = true, true
 	return e, nil

@@ -32,6 +32,8 @@ type compiler struct {
 	words []string
 	// indexing is set inside square brackets, where a data column stands for its groups.
 	indexing bool
+	// observing is set for observed data, which may have gaps and may name no node.
+	observing bool
 }
 
 func (c *compiler) blame(err error) error {

@@ -58,6 +58,8 @@ type Expr struct {
 	perRow bool
 	// ranged marks a range such as 1:5, and truth the result of a comparison.
 	ranged, truth bool
+	// origins are kept by the constants of an expression over observed data.
+	origins []origin
 	// either marks a lookup whose element i is element 2i or 2i+1 of a.
 	either bool
 	// inputs are the nodes read directly, and roots those read through definitions too.

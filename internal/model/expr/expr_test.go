@@ -168,6 +168,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"d.y":                      `no numeric column "y"`,
 		"gap.holes":                "row 2 of gap.holes is missing",
 		"a[d.holes]":               "is missing",
+		"2 * d.kind":               "as in d.kind == 'u'",
 		"a[0]":                     "from 1 to 3",
 		"a[d.x]":                   "4 in element 4",
 		"a[s]":                     "not a whole number",

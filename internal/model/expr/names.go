@@ -14,18 +14,19 @@ import (
 	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
-// Cells is a data set, or one of its columns, with NaN for missing cells.
+// Cells is a data set, one of its columns, or an expression over data, with NaN for missing cells.
 type Cells struct {
 	Data *engine.Data
 	// Columns holds the positions of the columns in Data.
 	Columns []int
 	Shape   []int
 	// Values are read-only.
-	Values []float64
+	Values  []float64
+	formula string // empty unless the cells are computed
 }
 
-// ReadCells resolves "data" or "data.column".
-func ReadCells(ctx context.Context, scope engine.Scope, key, name string) (Cells, error) {
+// namedCells resolves "data" or "data.column".
+func namedCells(ctx context.Context, scope engine.Scope, key, name string) (Cells, error) {
 	set, column, dotted := splitName(name)
 	data, err := scope.Data(key, set)
 	if err != nil {
@@ -45,9 +46,24 @@ func ReadCells(ctx context.Context, scope engine.Scope, key, name string) (Cells
 	}
 	j := slices.Index(names, column)
 	if j < 0 {
-		return Cells{}, engine.KeyErrorf(key, "%s has no numeric column %q among those selected; %s", set, column, suggest.Hint(column, names))
+		return Cells{}, engine.KeyErrorf(key, "%s has no numeric column %q among those selected; %s", set, column, absentColumn(ctx, data, column))
 	}
 	return Cells{Data: data, Columns: []int{j}, Shape: []int{data.Rows()}, Values: mat.Col(nil, j, values)}, nil
+}
+
+// absentColumn gives the cure for naming a column that the data set lacks, but its file may have.
+func absentColumn(ctx context.Context, data *engine.Data, column string) string {
+	hint := suggest.Hint(column, data.Columns())
+	_, levels, err := data.Factor(ctx, column)
+	if err != nil || len(levels) == 0 {
+		return hint
+	}
+	if x, err := strconv.ParseFloat(levels[0], 64); err != nil {
+		return fmt.Sprintf("it holds text, so compare it, as in %s.%s == '%s', or use it as an index", data.Name(), column, levels[0])
+	} else if x == 1 && len(levels) == 1 {
+		return "for an intercept write 1 itself, as in cbind(1, ...) %*% b"
+	}
+	return hint
 }
 
 // Gaps lists the missing cells.
@@ -67,7 +83,11 @@ func (c Cells) Place(ctx context.Context, i int) string {
 	if rows, err := c.Data.FileRows(ctx); err == nil {
 		number = rows[row]
 	}
-	return fmt.Sprintf("row %d of %s.%s", number, c.Data.Name(), c.Data.Columns()[c.Columns[i%len(c.Columns)]])
+	column := c.Data.Columns()[c.Columns[i%len(c.Columns)]]
+	if c.formula != "" {
+		return fmt.Sprintf("%s in row %d of %s", column, number, c.Data.Name())
+	}
+	return fmt.Sprintf("row %d of %s.%s", number, c.Data.Name(), column)
 }
 
 func splitName(name string) (set, column string, dotted bool) {
@@ -87,22 +107,30 @@ func matrix(m *mat.Dense) *Expr {
 func (c *compiler) name(name string) (*Expr, error) {
 	nodes, sets := c.scope.Names()
 	set, column, dotted := splitName(name)
-	if !dotted && (slices.Contains(nodes, name) || !slices.Contains(sets, name)) {
+	switch isNode, isSet := slices.Contains(nodes, name), slices.Contains(sets, name); {
+	case c.observing && isNode && !isSet:
+		return nil, fmt.Errorf("%s is a node, but only data can be observed; move it into a parameter, so that y - m with mean 0 becomes y with mean m", name)
+	case !c.observing && !dotted && (isNode || !isSet):
 		return c.node(name)
 	}
 	if dotted && c.indexing {
 		return c.groups(set, column)
 	}
-	cells, err := ReadCells(c.ctx, c.scope, c.key, name)
+	cells, err := namedCells(c.ctx, c.scope, c.key, name)
 	if err != nil {
 		return nil, err
 	}
-	if gaps := cells.Gaps(); gaps != nil {
+	if gaps := cells.Gaps(); gaps != nil && !c.observing {
 		return nil, fmt.Errorf(`%s is missing; set missing = "drop" on the data, or let a node observe the column and name that node here`,
 			cells.Place(c.ctx, gaps[0]))
 	}
 	e := numbers(cells.Values, cells.Shape...)
 	e.perRow = true
+	if c.observing && dotted {
+		e.trace(cells.Data, column)
+	} else if c.observing {
+		e.trace(cells.Data, cells.Data.Columns()...)
+	}
 	return e, nil
 }
 
