@@ -112,7 +112,7 @@ func chooseNetwork(networks []engine.Network, name string) (engine.Network, erro
 	case i >= 0 || name == "" && len(names) == 1:
 		return networks[max(i, 0)], nil
 	case name == "":
-		return engine.Network{}, badInputf("the run has the networks %s; choose one with --network", suggest.List(names))
+		return engine.Network{}, badInputf("the run has the networks %s; choose one with --network", strings.Join(names, ", "))
 	}
 	return engine.Network{}, badInputf("the run has no network %q; %s", name, suggest.Hint(name, names))
 }

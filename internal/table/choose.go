@@ -172,6 +172,7 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 func (t *Table) chooseVarying(s *scan, numeric []int) ([]int, error) {
 	var kept []int
 	var constant, repeated []string
+	ones := true // whether every constant column looks like an intercept
 	type content struct {
 		digest        uint64
 		mean, squares float64
@@ -184,7 +185,7 @@ func (t *Table) chooseVarying(s *scan, numeric []int) ([]int, error) {
 		case len(p.levels) == 1 && t.opt.scales() && len(t.opt.Columns) > 0:
 			return nil, optionErrorf("columns", "column %s is constant (always %g), so transform = %q cannot scale it; leave it out", quoted, p.min, t.opt.Transform)
 		case len(p.levels) == 1:
-			constant = append(constant, quoted)
+			constant, ones = append(constant, quoted), ones && p.min == 1
 			if t.opt.scales() {
 				continue
 			}
@@ -200,6 +201,8 @@ func (t *Table) chooseVarying(s *scan, numeric []int) ([]int, error) {
 	switch {
 	case len(kept) == 0:
 		return nil, optionErrorf("transform", "every column is constant over the %s (%s), so transform = %q cannot scale any", plural(s.rows, "row"), suggest.List(constant), t.opt.Transform)
+	case ones && constant != nil && s.rows > 1:
+		t.Notices = append(t.Notices, t.aboutOnes(suggest.List(constant)))
 	case t.opt.scales():
 		t.noticeList("left out as constant", constant)
 	case s.rows > 1:
@@ -207,6 +210,18 @@ func (t *Table) chooseVarying(s *scan, numeric []int) ([]int, error) {
 	}
 	t.noticeList("identical columns", repeated)
 	return kept, nil
+}
+
+// aboutOnes is the notice for columns of ones, which are usually meant as an intercept.
+func (t *Table) aboutOnes(names string) string {
+	const cure = "; for an intercept, write cbind(1, ...) in the expression"
+	switch {
+	case t.opt.scales():
+		return "left out as constant: " + names + cure
+	case t.opt.Transform == center:
+		return names + ` is 1 in every row, which transform = "center" turns into 0` + cure
+	}
+	return names + " is 1 in every row, and is kept: it serves as an intercept in an expression, as cbind(1, ...) does, but not as a variable of a network"
 }
 
 func (t *Table) noticeList(what string, items []string) {

@@ -84,6 +84,8 @@ func TestFormats(t *testing.T) {
 		"group index":       {content: "id,LIPID\n1,1\n1,2\n2,3\n", want: "[id LIPID] [1 1 1 2 2 3]"},
 		"empty column":      {content: "a,e,b\n1.5,,2\n3,NA,-4.25\n5.5,,6\n", want: clean, notice: `empty: "e"`},
 		"constant":          {content: "a,k\n1,7\n2,7\n", want: "[a k] [1 7 2 7]", notice: `constant: "k"`},
+		"ones":              {content: "a,k\n1,1\n2,1\n", want: "[a k] [1 1 2 1]", notice: "serves as an intercept"},
+		"ones, centred":     {content: "a,k\n1,1\n3,1\n", want: "[a k] [-1 0 1 0]", notice: "into 0; for an intercept, write cbind(1, ...)", opt: Options{Transform: "center"}},
 		"constant, scaled":  {content: "a,k\n1,7\n2,7\n3,7\n", want: "[a] [-1 0 1]", notice: `left out as constant: "k"`, opt: Options{Transform: "standardize"}},
 		"duplicate names":   {content: "a,a,a.2\n1,2,3\n4,5,6\n", want: "[a a.3 a.2] [1 2 3 4 5 6]", notice: `"a" in column 2 is now "a.3"`},
 		"identical":         {content: "a,b\n1,1\n2,2\n", want: "[a b] [1 1 2 2]", notice: `"b" repeats "a"`},

@@ -111,7 +111,7 @@ func (t *Table) noMatch(seen []misses) error {
 		clause := fmt.Sprintf("%s = %q", t.header[c.column], c.text)
 		if !seen[i].met {
 			values := slices.Sorted(maps.Keys(seen[i].values))
-			return optionErrorf("where", "no row has %s; its values are %s (the nearest is %q)", clause, suggest.List(values), suggest.Nearest(c.text, values))
+			return optionErrorf("where", "no row has %s; its values are %s (the nearest is %q)", clause, suggest.Choices(c.text, values), suggest.Nearest(c.text, values))
 		}
 		all = append(all, clause)
 	}

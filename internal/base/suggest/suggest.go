@@ -3,12 +3,15 @@ package suggest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
 const (
-	maxListed = 12
-	maxRunes  = 200 // compared of each word, which bounds the quadratic cost
+	maxListed  = 12
+	maxChoices = 60 // enough for every type, function and key
+	maxNear    = 5
+	maxRunes   = 200 // compared of each word, which bounds the quadratic cost
 )
 
 // Nearest returns the valid name closest to word, ignoring case and counting
@@ -28,10 +31,23 @@ func Hint(word string, valid []string) string {
 	if edits <= max(1, n/3) && edits < n {
 		return fmt.Sprintf("did you mean %q?", name)
 	}
-	return fmt.Sprintf("the nearest is %q; choose from %s", name, List(valid))
+	return fmt.Sprintf("the nearest is %q; choose from %s", name, Choices(word, valid))
 }
 
-// List joins names with commas, and cuts a long list short.
+// Choices lists all the valid names or, if they are very many, the few nearest to word.
+func Choices(word string, valid []string) string {
+	if len(valid) <= maxChoices {
+		return strings.Join(valid, ", ")
+	}
+	w, far := fold(word), make(map[string]int, len(valid))
+	for _, v := range valid {
+		far[v] = distance(w, fold(v))
+	}
+	ranked := slices.SortedStableFunc(slices.Values(valid), func(a, b string) int { return far[a] - far[b] })
+	return fmt.Sprintf("%d names, of which the closest are %s", len(valid), strings.Join(ranked[:maxNear], ", "))
+}
+
+// List joins names with commas, and cuts a long list short. A list to choose from needs [Choices].
 func List(names []string) string {
 	if len(names) <= maxListed {
 		return strings.Join(names, ", ")

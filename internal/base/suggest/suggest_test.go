@@ -1,6 +1,7 @@
 package suggest
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -17,7 +18,8 @@ func TestHint(t *testing.T) {
 		{"DRAWS", []string{"drawn", "draws"}, `did you mean "draws"?`},
 		{"k", []string{"G", "K"}, `did you mean "K"?`},
 		{"Q", []string{"G", "K"}, `the nearest is "G"; choose from G, K`},
-		{"nnn", letters, `the nearest is "n"; choose from a, b, c, d, e, f, g, h, i, j, k, l and 2 more`},
+		{"nnn", letters, `the nearest is "n"; choose from a, b, c, d, e, f, g, h, i, j, k, l, m, n`},
+		{"nnn", slices.Concat(slices.Repeat([]string{"other"}, 60), []string{"a", "nab", "nna1", "n", "b"}), `the nearest is "nab"; choose from 65 names, of which the closest are nab, nna1, n, a, b`},
 	} {
 		if got := Hint(c.word, c.valid); got != c.want {
 			t.Errorf("Hint(%q) = %s, want %s", c.word, got, c.want)

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"strconv"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
@@ -95,7 +96,7 @@ func (b *book) onlySheet(ctx context.Context) (sheet, error) {
 	case 1:
 		return filled[0], nil
 	}
-	return sheet{}, &table.OptionError{Key: "sheet", Err: fmt.Errorf("several sheets hold data (%s); choose one, as in sheet = %q", suggest.List(sheetNames(filled)), filled[0].name)}
+	return sheet{}, &table.OptionError{Key: "sheet", Err: fmt.Errorf("several sheets hold data (%s); choose one, as in sheet = %q", strings.Join(sheetNames(filled), ", "), filled[0].name)}
 }
 
 func sheetNames(sheets []sheet) []string {
