@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
@@ -93,11 +94,27 @@ func functionStep(name string, fn func(float64) float64) func(*slot) step {
 		return bindInvLogit
 	case "logit":
 		return bindFunction(fn, func(p float64) float64 { return 1 / (p * (1 - p)) })
+	case "log1p":
+		return bindFunction(fn, func(x float64) float64 { return 1 / (1 + x) })
+	case "expm1":
+		return bindFunction(fn, math.Exp)
+	case "sin":
+		return bindFunction(fn, math.Cos)
+	case "cos":
+		return bindFunction(fn, func(x float64) float64 { return -math.Sin(x) })
+	case "tanh":
+		return bindFunction(fn, func(x float64) float64 { return 2 / (1 + math.Cosh(2*x)) })
+	case "pnorm":
+		return bindFunction(fn, normalDensity)
+	case "qnorm":
+		return bindFunction(fn, func(p float64) float64 { return 1 / normalDensity(fn(p)) })
 	case "abs":
 		return bindFunction(fn, func(x float64) float64 { return math.Copysign(1, x) })
 	}
 	return nil
 }
+
+func normalDensity(x float64) float64 { return math.Exp(-x*x/2) / (math.Sqrt2 * math.SqrtPi) }
 
 func bindFunction(fn, slope func(float64) float64) func(*slot) step {
 	return func(s *slot) step {
@@ -150,4 +167,44 @@ func bindInvLogit(s *slot) step {
 			}
 		}
 	}}
+}
+
+// bindBetter is min or max of two operands. The slope is that of the one taken.
+func bindBetter(fn func(x, y float64) float64) func(*slot) step {
+	return func(s *slot) step {
+		a, b := s.operands[0], s.operands[1]
+		ma, mb := a.mask(), b.mask()
+		return step{func() {
+			for i := range s.value {
+				s.value[i] = fn(a.value[i&ma], b.value[i&mb])
+			}
+		}, func() {
+			for i, g := range s.adjoint {
+				if s.value[i] != a.value[i&ma] {
+					if b.varies {
+						b.adjoint[i&mb] += g
+					}
+				} else if a.varies {
+					a.adjoint[i&ma] += g
+				}
+			}
+		}}
+	}
+}
+
+// bindBest is min or max of one operand's elements.
+func bindBest(fn func(x, y float64) float64) func(*slot) step {
+	return func(s *slot) step {
+		x, dx, y, dy := s.unary()
+		return step{func() {
+			y[0] = x[0]
+			for _, v := range x {
+				y[0] = fn(y[0], v)
+			}
+		}, func() {
+			if i := slices.Index(x, y[0]); i >= 0 {
+				dx[i] += dy[0]
+			}
+		}}
+	}
 }

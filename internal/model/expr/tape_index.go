@@ -27,11 +27,7 @@ func (r *recorder) gather(a *slot, index []int32) *slot {
 	if a.len == 1 || contiguous && len(index) == a.len {
 		return a
 	}
-	known := slices.IndexFunc(r.indices, func(other []int32) bool { return slices.Equal(index, other) })
-	if known < 0 {
-		known, r.indices = len(r.indices), append(r.indices, index)
-	}
-	s := r.operation(fmt.Sprint("gather", known), len(index), func(s *slot) step {
+	s := r.operation(fmt.Sprint("gather", r.indexNumber(index)), len(index), func(s *slot) step {
 		switch {
 		case contiguous && s.len > 1:
 			return bindSlice(s, int(index[0]))
@@ -136,4 +132,67 @@ func (r *recorder) stack(e *Expr) *slot {
 			}
 		}}
 	}, operands...)
+}
+
+// Number returns a constant.
+func Number(x float64) *Expr { return number(x) }
+
+// A stretch is a run of elements of a splice that come one after another from an operand, or from its single number.
+type stretch struct {
+	operand  *slot
+	from, to int
+	at       int
+}
+
+// splice is a gather from a stack, as lag, diag and ifelse make, without the stack. It is nil if the stretches are short.
+func (r *recorder) splice(e *Expr) *slot {
+	var stretches []stretch
+	var operands []*slot
+	name := "splice"
+	for i, position := range e.index {
+		from, at := e.a.part(int(position) & e.a.mask)
+		x := r.record(from)
+		at &= x.mask()
+		if k := len(stretches) - 1; k >= 0 && stretches[k].operand == x && at == stretches[k].at+(i-stretches[k].from)&x.mask() {
+			stretches[k].to++
+			continue
+		}
+		if stretches = append(stretches, stretch{x, i, i + 1, at}); len(stretches) > min(2+len(e.index)/8, 1000) {
+			return nil
+		}
+		if name += fmt.Sprint(" ", i, x.id, at); !slices.Contains(operands, x) {
+			operands = append(operands, x)
+		}
+	}
+	return selective(r.operation(name, len(e.index), func(s *slot) step {
+		return step{func() {
+			for _, c := range stretches {
+				y, x := s.value[c.from:c.to], c.operand.value
+				if len(x) > 1 {
+					copy(y, x[c.at:])
+					continue
+				}
+				for i := range y {
+					y[i] = x[0]
+				}
+			}
+		}, func() {
+			for _, c := range stretches {
+				if dy, dx := s.adjoint[c.from:c.to], c.operand.adjoint; len(dx) == 1 {
+					dx[0] += kernel.Sum(dy)
+				} else if dx != nil {
+					kernel.Axpy(dx[c.at:][:len(dy)], 1, dy)
+				}
+			}
+		}}
+	}, operands...))
+}
+
+// indexNumber is the same for equal lists of positions.
+func (r *recorder) indexNumber(index []int32) int {
+	known := slices.IndexFunc(r.indices, func(other []int32) bool { return slices.Equal(index, other) })
+	if known < 0 {
+		known, r.indices = len(r.indices), append(r.indices, index)
+	}
+	return known
 }

@@ -139,7 +139,20 @@ func (r *recorder) translate(e *Expr) *slot {
 		} else if bind := functionStep(e.name, e.fn); bind != nil {
 			return r.each(e.name, bind, r.record(e.a))
 		}
+	case pair:
+		if e.name == "min" || e.name == "max" {
+			return selective(r.each(e.name, bindBetter(e.fn2), r.record(e.a), r.record(e.b)))
+		}
+	case extreme:
+		return selective(r.operation("extreme "+e.name, 1, bindBest(e.fn2), r.record(e.a)))
+	case filter:
+		return r.operation("filter", e.Len(), bindFilter, r.whole(e.a), r.record(e.b))
 	case gather:
+		if e.a.op == stack {
+			if s := r.splice(e); s != nil {
+				return s
+			}
+		}
 		return r.gather(r.record(e.a), e.index)
 	case lookup:
 		return selective(r.operation("lookup", e.Len(), bindLookup, r.whole(e.a), r.exact(e.b)))

@@ -96,6 +96,10 @@ func TestTapeCases(t *testing.T) {
 		"a^2 + a^3 + a^-2 + a^0.5 + a^-0.5 + a^1.7 + a^s + s^a + a^0 + a^1", "(s * (d.x - 1))^1.5 + sqrt(s * (d.x - 1))",
 		"logit(a / 2) + abs(a - 1) + inv_logit(a) + log(s) + exp(s)", "d %*% a", "d %*% B", "a %*% B", "B %*% B[1, ]", "a %*% a",
 		"cbind(1, d.x, exp(s * d.x)) %*% a", "cbind(s, a, B)", "B * a", "B[d.g, ]", "B[, 2]", "B[2, ]", "a[range + 1]", "B[range + 1, ]",
+		"log1p(a) + expm1(a) + sin(a) * cos(s) + tanh(a) + pnorm(a) + qnorm(a / 2)", "min(a, s) + max(1, a) + min(B) * max(a)",
+		"filter(a, s)", "filter(s * d.x, a[1])", "filter(d.x * s, a[d.g])", "filter(s, s)", "cumsum(a)", "lag(a, 1, s) * lag(a, -1, 0)", "lag(s * d.x, 1:2, s)",
+		"diag(a) %*% B", "t(B) %*% B", "distance(a + 1:3)", "sd(a)", "(range == 1) * a", "ifelse(range, a, s)",
+		"ifelse(d.x > 2, s * log(s * (d.x - 2)), exp(s / (d.x - 3)))", "ifelse(d.x > 2 + range, sqrt(s * (d.x - 2.5)) * a[d.g], s)",
 		"sum(a * a) + mean(B)", "a[1 + 0 * cbind(d, d)]", "(s * sqrt(d.x * s - 2 * s) * d.x)[4]",
 	} {
 		for _, varying := range []int{0, 1, 2, 4, 7} {
@@ -112,6 +116,7 @@ func smooth(t *rapid.T, depth int) string {
 	form := rapid.SampledFrom([]string{
 		"(%s + %s)", "(%s - %s)", "(%s * %s)", "(%s / (1 + %s^2))", "(2 * %s - -%s)", "(%[1]s * %[1]s + %[2]s)", "(inv_logit(%s) ^ inv_logit(%s))",
 		"log(exp(inv_logit(%s)) + %s^2)", "(sum(%s) * sqrt(1 + %s^2))", "(cbind(%s + a, %s) %%*%% B[1, ])", "(%s + (a * %s)[3])",
+		"filter(a + %s, tanh(%s))", "lag(a * %s, 1, mean(%s))", "ifelse(1:3 > range + 1, %s, %s)",
 	}).Draw(t, "form")
 	return fmt.Sprintf(form, smooth(t, rapid.IntRange(0, depth-1).Draw(t, "left")), smooth(t, depth-1))
 }
@@ -120,11 +125,13 @@ func TestTapeOfRandomExpressions(t *testing.T) {
 	property.Check(t, func(r *rapid.T) { checkTape(t, r, smooth(r, 3), rapid.IntRange(0, 7).Draw(r, "varying")) })
 }
 
-func TestTapeRefusesAVaryingIndex(t *testing.T) {
-	e, _, err := compile(t, "a[range + 1]")
-	modeltest.Must(t, err)
-	_, err = expr.NewTape(func(v *engine.Value) []float64 { return make([]float64, len(v.Data())) }, e)
-	if !errors.Is(err, engine.ErrNoGradient) {
-		t.Errorf("the error is %v", err)
+func TestTapeRefusesAVaryingIndexOrComparison(t *testing.T) {
+	for _, text := range []string{"a[range + 1]", "ifelse(twice > 1, a, 0)", "s * (s < 1)"} {
+		e, _, err := compile(t, text)
+		modeltest.Must(t, err)
+		_, err = expr.NewTape(func(v *engine.Value) []float64 { return make([]float64, len(v.Data())) }, e)
+		if !errors.Is(err, engine.ErrNoGradient) {
+			t.Errorf("%s gives the error %v", text, err)
+		}
 	}
 }

@@ -1,0 +1,151 @@
+package scalar
+
+import (
+	"math"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+)
+
+func precisionOf(spread float64, byPrecision bool) float64 {
+	if byPrecision {
+		return spread
+	}
+	return 1 / (spread * spread)
+}
+
+// subtract sets r to x less the location.
+func subtract(r, x []float64, location *operand) {
+	if location.single() {
+		kernel.Affine(r, 1, x, -location.value[0])
+		return
+	}
+	copy(r, x)
+	kernel.Axpy(r, -1, location.value)
+}
+
+// pull takes weight·r as the derivatives in the location, and their negatives as those in x.
+func (s *differential) pull(location *operand, weight float64, r []float64) {
+	if s.dx != nil {
+		kernel.Affine(s.dx, -weight, r, 0)
+	}
+	if location.varies() && location.single() {
+		location.adjoint[0] = weight * kernel.Sum(r)
+	} else if location.varies() {
+		kernel.Affine(location.adjoint, weight, r, 0)
+	}
+}
+
+// fuseNormal serves normal cells x. If they are held, have one spread, and a mean that is linear
+// in a few numbers, they are replaced by as few sufficient statistics.
+func (s *differential) fuseNormal(adjoints engine.Adjoints, args []*expr.Expr, byPrecision bool, x []float64) error {
+	if !s.args[1].single() {
+		s.sum = s.unequalNormal(x, byPrecision)
+		return nil
+	}
+	rest := new(float64)
+	if s.dx == nil && len(x) >= 2*manyCells {
+		if reduction := args[0].Reduce(len(x)); reduction != nil {
+			if err := s.record(adjoints, reduction.Short, args[1]); err != nil {
+				return err
+			}
+			long, fill := x, s.reread
+			x = make([]float64, reduction.Short.Len())
+			s.reread = func() {
+				if fill != nil {
+					fill()
+				}
+				*rest = reduction.Project(x, long)
+			}
+		}
+	}
+	s.sum = s.equalNormal(x, rest, byPrecision)
+	return nil
+}
+
+// equalNormal serves one spread for all cells. rest adds to the squares of the residuals.
+func (s *differential) equalNormal(x []float64, rest *float64, byPrecision bool) func() float64 {
+	mean, spread := &s.args[0], &s.args[1]
+	n, r := float64(len(s.x)), make([]float64, len(x))
+	return func() float64 {
+		v := spread.value[0]
+		if !(v > 0 && v <= math.MaxFloat64) {
+			return math.Inf(-1)
+		}
+		precision, squares := precisionOf(v, byPrecision), *rest
+		if len(x) >= manyCells {
+			subtract(r, x, mean)
+			squares += kernel.Dot(r, r)
+			s.pull(mean, precision, r)
+		} else {
+			for i, value := range x {
+				residual := value - mean.at(i)
+				squares += residual * residual
+				if mean.add(i, precision*residual); s.dx != nil {
+					s.dx[i] = -precision * residual
+				}
+			}
+		}
+		switch {
+		case !spread.varies():
+			return -precision * squares / 2
+		case byPrecision:
+			spread.adjoint[0] = (n/v - squares) / 2
+			return (n*math.Log(v) - precision*squares) / 2
+		}
+		spread.adjoint[0] = (precision*squares - n) / v
+		return -n*math.Log(v) - precision*squares/2
+	}
+}
+
+// unequalNormal serves a spread for each cell.
+func (s *differential) unequalNormal(x []float64, byPrecision bool) func() float64 {
+	mean, spread := &s.args[0], &s.args[1]
+	r, weighted, inverse := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
+	precision := spread.value
+	if !byPrecision {
+		precision = make([]float64, len(x))
+	}
+	var version uint64
+	valid := false
+	return func() float64 {
+		if spread.varies() || !valid || version != s.tape.HeldVersion() {
+			if version, valid = s.tape.HeldVersion(), invert(inverse, spread.value); !valid {
+				return math.Inf(-1)
+			}
+			if !byPrecision {
+				kernel.Mul(precision, inverse, inverse)
+			}
+		}
+		subtract(r, x, mean)
+		kernel.Mul(weighted, r, precision)
+		s.pull(mean, 1, weighted)
+		sum := -kernel.Dot(r, weighted) / 2
+		if !spread.varies() {
+			return sum
+		}
+		// The density is v^power·exp(-z²/2), with the derivative power·(1 - z²)/v in the spread v.
+		power := -1.0
+		if byPrecision {
+			power = 0.5
+		}
+		kernel.Mul(r, r, weighted)
+		kernel.Affine(r, -power, r, power)
+		kernel.Mul(spread.adjoint, r, inverse)
+		kernel.Log(r, spread.value)
+		return sum + power*kernel.Sum(r)
+	}
+}
+
+// invert sets dst to 1/x, if all of x are positive and finite.
+func invert(dst, x []float64) bool {
+	dst = dst[:len(x)]
+	for i, v := range x {
+		if !(v > 0 && v <= math.MaxFloat64) {
+			return false
+		}
+		dst[i] = 1 / v
+	}
+	return true
+}
