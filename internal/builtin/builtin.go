@@ -5,6 +5,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/moves/blockgibbs"
 	"github.com/wishbone/wishbone/moves/drj"
+	"github.com/wishbone/wishbone/moves/linear"
 	"github.com/wishbone/wishbone/moves/nodewise"
 	"github.com/wishbone/wishbone/moves/rescale"
 	"github.com/wishbone/wishbone/moves/slice"
@@ -34,6 +35,7 @@ func Registry() engine.Registry {
 			drj.Config{Sigma: 1, Ratio: "exact"},
 			nodewise.Config{Ratio: "auto"},
 			rescale.Config{},
+			linear.Config{}, // last, so that it chooses before any other move on several nodes
 		},
 	}
 }

@@ -43,7 +43,7 @@ func (l limits) build(ctx context.Context, scope engine.Scope, f family, size en
 		if shape = cells.Shape; len(cells.Columns) == 1 {
 			shape = shape[:1]
 		}
-	} else if shape == nil {
+	} else if shape == nil && len(n.inputs()) > 0 {
 		shape = expr.Widest(n.inputs()...)
 	}
 	n.value = engine.NewValue(shape...)

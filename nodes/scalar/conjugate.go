@@ -24,7 +24,7 @@ func (n *node) Conditional(_ context.Context, target engine.Target) (engine.Move
 		}
 	}
 	switch n.family.(type) {
-	case normal:
+	case normal, flat:
 		return newNormalUpdate(n, target, children)
 	case gamma, exponential:
 		return newCountUpdate(n, children, "conjugate gamma", (*node).gammaEvidence), nil

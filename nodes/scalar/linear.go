@@ -47,7 +47,7 @@ func (n *node) Coupling() []float64 { return uncoupled }
 // chunk is the number of rows whose slopes are held at once.
 const chunk = 64
 
-// normalUpdate is the conjugate update of a normal node x. With J the slopes of the
+// normalUpdate is the conjugate update of a normal or flat node x. With J the slopes of the
 // children's means, W their precision and r their residuals, the step of a block is
 // normal with precision P = P₀ + JᵀWJ and mean P⁻¹(JᵀWr - P₀(x - μ₀)).
 type normalUpdate struct {
@@ -114,8 +114,10 @@ func (m *normalUpdate) Step(ctx context.Context, rng *engine.Rand) error {
 		precision, step := m.precision[:size*size], m.step[:size]
 		clear(precision)
 		for slot, i := range b.elements {
-			weight := n.Weight(i)
-			precision[slot*size+slot], step[slot] = weight, -weight*n.Residual(i)
+			if step[slot] = 0; n.family != (flat{}) {
+				weight := n.Weight(i)
+				precision[slot*size+slot], step[slot] = weight, -weight*n.Residual(i)
+			}
 		}
 		for k := range b.shares {
 			m.accumulate(&b.shares[k], size)

@@ -38,6 +38,8 @@ type node struct {
 	// childless gaps are integrated out of the density, so they do not slow their parents.
 	childless       bool
 	current, nudged arguments
+	// quick, if set, may give the log density from a move's sufficient statistics.
+	quick func() (float64, bool)
 }
 
 func (n *node) Value() *engine.Value  { return n.value }
@@ -100,6 +102,11 @@ func (n *node) LogTerm(i int) float64 {
 }
 
 func (n *node) LogDensity() (sum float64) {
+	if n.quick != nil {
+		if sum, ok := n.quick(); ok {
+			return sum
+		}
+	}
 	for i := range n.Terms() {
 		sum += n.LogTerm(i)
 	}

@@ -1,0 +1,92 @@
+// Package linear provides the move for regressions and mixed models with normal errors.
+//
+// Given their scales, the coefficients and group effects of such a model are jointly normal.
+// The move reduces the data to cross-products once, and then draws all those nodes as one
+// block, through a sparse Cholesky factor. The scale of a set of effects is updated with the
+// block integrated out, so it mixes alike whether the effects are written centred or not.
+// The move is exact.
+package linear
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/wishbone/wishbone/engine"
+)
+
+// Config is the move "linear". Its targets are normal, flat, Student-t or Cauchy nodes in which
+// the means of their normal children are jointly linear, and any of their scales. It has no keys.
+type Config struct{}
+
+// Type returns "linear".
+func (Config) Type() string { return "linear" }
+
+// Joint marks the move as an [engine.JointMove].
+func (Config) Joint() {}
+
+// Groups takes each connected part of the model that has normal data and is wholly linear given
+// its scales, unless a gradient move would cost less.
+func (Config) Groups(ctx context.Context, open []engine.Target) (groups [][]string, err error) {
+	s := newSurvey(open)
+	var seen []*member
+	for _, seed := range s.open {
+		if !seed.coefficient || slices.Contains(seen, seed) {
+			continue
+		}
+		members := s.reach(seed)
+		seen = append(seen, members...)
+		g, err := s.group(members)
+		if err != nil || len(g.observations) == 0 {
+			continue
+		}
+		if m, err := newMove(ctx, g); err == nil && m.pays() {
+			groups = append(groups, namesOf(slices.DeleteFunc(members, (*member).observation)))
+		}
+	}
+	return groups, ctx.Err()
+}
+
+// NewMove builds the move.
+func (Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, error) {
+	s := newSurvey(engine.TargetsOf(target))
+	refuse := func(err error) (engine.Move, error) {
+		return nil, fmt.Errorf("%w; leave this move out to get the default", err)
+	}
+	if at := slices.IndexFunc(s.open, func(m *member) bool { return !m.latent() }); at >= 0 {
+		return refuse(fmt.Errorf("%s is observed, or not continuous", s.open[at].name))
+	}
+	g, err := s.group(s.reach(s.open...))
+	if err != nil {
+		return refuse(err)
+	}
+	m, err := newMove(ctx, g)
+	if err != nil {
+		return refuse(err)
+	}
+	if err := m.system.checkProper(g); err != nil {
+		return nil, err
+	}
+	m.abridge()
+	return m, nil
+}
+
+// pays compares the multiplications in an iteration with those that NUTS spends on an effective draw.
+func (m *move) pays() bool {
+	const (
+		evaluations = 5   // in a slice update
+		gradients   = 150 // for an effective draw
+		// Many scales that are integrated over tend to be correlated, which one-by-one updates suit badly.
+		mostCollapsed = 12
+	)
+	s, collapsed := m.system, 0
+	for _, k := range m.scales {
+		if k.collapsed {
+			collapsed++
+		}
+	}
+	pieces := 0
+	s.eachPiece(func(*class, *piece) { pieces++ })
+	own := float64(1+evaluations*collapsed) * (s.work() + float64(s.products+10*pieces+10*len(s.classes)))
+	return collapsed <= mostCollapsed && own < gradients*float64(200+s.entries/2+2*s.rows+4*len(s.z))
+}
