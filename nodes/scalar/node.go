@@ -37,6 +37,7 @@ type node struct {
 	missing []bool // nil for a latent node
 	// childless gaps are integrated out of the density, so they do not slow their parents.
 	childless       bool
+	children        []engine.Child
 	current, nudged arguments
 	// quick, if set, may give the log density from a move's sufficient statistics.
 	quick func() (float64, bool)
@@ -47,7 +48,7 @@ func (n *node) Info() engine.NodeInfo { return n.info }
 func (n *node) Terms() int            { return len(n.value.Data()) }
 
 func (n *node) Link(children []engine.Child) error {
-	n.childless = len(children) == 0
+	n.children, n.childless = children, len(children) == 0
 	return n.refuseReaders(children)
 }
 

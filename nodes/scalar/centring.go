@@ -1,0 +1,229 @@
+package scalar
+
+import (
+	"math"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/model/expr"
+)
+
+// The roots of a centring's tape.
+const (
+	rootMean = iota
+	rootSpread
+	rootScale
+	rootShift
+	roots
+)
+
+// leastToCentre is the fewest draws from which a centring is learned.
+const leastToCentre = 10
+
+// centring is the chart of normal effects x ~ N(m, 1/k) that enter the rest of the model as e = l + t·x.
+// The warm-up fits the log density of that rest, for each element, with h·e - q·e²/2. Given all else, x is then
+// nearly normal with precision P = k + q·t² and mean c = (k·m + t(h - q·l))/P, and its coordinate is
+// u = (x - c)√P. That is the non-centred form where the data are weak and the centred one where they are
+// strong, however the model is written. The map is exact for any q and h; until they are learned, u is x.
+type centring struct {
+	value       *engine.Value
+	adjoint     []float64
+	byPrecision bool
+	tape        *expr.Tape
+	inputs      [roots]input
+	elements    []centred
+	learned     bool
+	observed    int
+}
+
+// input is one root of the tape. Its mask is 0 if one number serves every element.
+type input struct {
+	value, adjoint []float64
+	mask           int
+}
+
+func (in *input) at(i int) float64 { return in.value[i&in.mask] }
+
+func (in *input) add(i int, derivative float64) {
+	if in.adjoint != nil {
+		in.adjoint[i&in.mask] += derivative
+	}
+}
+
+type centred struct {
+	q, h float64
+	// k, c, sd = 1/√P and x are those of the last point.
+	k, c, sd, x float64
+	// effect and slope summarise e, and the derivative in e of the rest of the log density.
+	effect, slope running
+}
+
+// running is a mean, and the sum of squares around it.
+type running struct{ mean, squares float64 }
+
+func (r *running) add(x float64, count int) {
+	step := x - r.mean
+	r.mean += step / float64(count)
+	r.squares += step * (x - r.mean)
+}
+
+// newCentring returns nil for a node whose place and size no other target moves.
+func newCentring(n *node, adjoints engine.Adjoints) (engine.Chart, error) {
+	law, isNormal := n.family.(normal)
+	if !isNormal || n.info.Observed || n.Terms() < 3 {
+		return nil, nil
+	}
+	effect := n.effect()
+	tape, err := expr.NewTape(adjoints, n.args[0], n.args[1], effect.Scale, effect.Shift)
+	if err != nil || tape.Adjoint(rootMean) == nil && tape.Adjoint(rootSpread) == nil && tape.Adjoint(rootScale) == nil {
+		return nil, err
+	}
+	c := &centring{value: n.value, adjoint: adjoints(n.value), byPrecision: law.byPrecision, tape: tape, elements: make([]centred, n.Terms())}
+	for root := range c.inputs {
+		c.inputs[root] = newInput(tape, root)
+	}
+	return c, nil
+}
+
+func newInput(tape *expr.Tape, root int) input {
+	in := input{value: tape.Value(root), adjoint: tape.Adjoint(root)}
+	if len(in.value) > 1 {
+		in.mask = -1
+	}
+	return in
+}
+
+// effect is how the node enters the first of its children that shows that.
+func (n *node) effect() (effect expr.Effect) {
+	var uses []*expr.Expr
+	for _, child := range n.children {
+		if below, ok := child.Node.(*node); ok {
+			uses = append(uses, below.args...)
+		}
+	}
+	for _, e := range uses {
+		var found bool
+		if effect, found = e.EffectOf(n.value); found {
+			break
+		}
+	}
+	return effect.Filled()
+}
+
+func (c *centring) Len() int { return len(c.elements) }
+
+// locate sets an element's k, c and sd from the tape.
+func (c *centring) locate(i int) *centred {
+	e := &c.elements[i]
+	if spread := c.inputs[rootSpread].at(i); !(spread > 0) {
+		e.k = math.NaN()
+	} else if e.k = spread; !c.byPrecision {
+		e.k = 1 / (spread * spread)
+	}
+	if e.c, e.sd = 0, 1; c.learned {
+		t := c.inputs[rootScale].at(i)
+		variance := 1 / (e.k + e.q*t*t)
+		e.c, e.sd = variance*(e.k*c.inputs[rootMean].at(i)+t*(e.h-e.q*c.inputs[rootShift].at(i))), math.Sqrt(variance)
+	}
+	return e
+}
+
+func (c *centring) Read(u []float64) {
+	c.tape.Forward()
+	for i, x := range c.value.Data() {
+		e := c.locate(i)
+		u[i] = (x - e.c) / e.sd
+	}
+}
+
+func (c *centring) Forward(u []float64) float64 {
+	c.tape.Forward()
+	x, twice, product := c.value.Edit(), 0.0, 1.0
+	for i := range x {
+		e := c.locate(i)
+		e.x = e.c + e.sd*u[i]
+		x[i] = e.x
+		residual := e.x - c.inputs[rootMean].at(i)
+		twice -= e.k * residual * residual
+		if product *= e.k * e.sd * e.sd; product < 1e-30 || product > 1e30 { // one logarithm serves many elements
+			twice, product = twice+math.Log(product), 1
+		}
+	}
+	return (twice + math.Log(product)) / 2
+}
+
+func (c *centring) Backward(gradient []float64) {
+	mean, spread, scale, shift := &c.inputs[rootMean], &c.inputs[rootSpread], &c.inputs[rootScale], &c.inputs[rootShift]
+	for i := range c.elements {
+		e := &c.elements[i]
+		residual := e.x - mean.at(i)
+		inX, inMean, inK := c.adjoint[i]-e.k*residual, e.k*residual, (1/e.k-residual*residual)/2
+		gradient[i] = inX * e.sd
+		if c.learned {
+			t, variance := scale.at(i), e.sd*e.sd
+			inNumerator, inP := inX*variance, -(inX*(e.c+e.x)+1)*variance/2
+			inMean, inK = inMean+inNumerator*e.k, inK+inP+inNumerator*mean.at(i)
+			scale.add(i, inNumerator*(e.h-e.q*shift.at(i))+2*inP*e.q*t)
+			shift.add(i, -inNumerator*t*e.q)
+		}
+		if mean.add(i, inMean); !c.byPrecision {
+			inK *= -2 * e.k * e.k * spread.at(i)
+		}
+		spread.add(i, inK)
+	}
+	c.tape.Backward()
+}
+
+func (c *centring) Observe() {
+	c.observed++
+	for i := range c.elements {
+		e, t := &c.elements[i], c.inputs[rootScale].at(i)
+		e.effect.add(c.inputs[rootShift].at(i)+t*e.x, c.observed)
+		e.slope.add(c.adjoint[i]/t, c.observed)
+	}
+}
+
+// Retune takes q as the ratio of the slope's sd to the effect's, which is exact where the slope is h - q·e.
+func (c *centring) Retune() bool {
+	if c.observed < leastToCentre {
+		return false
+	}
+	changed := false
+	for i := range c.elements {
+		e := &c.elements[i]
+		q := math.Sqrt(e.slope.squares / e.effect.squares)
+		if h := e.slope.mean + q*e.effect.mean; finite.has(h) && finite.has(q) {
+			e.q, e.h, changed = q, h, true
+		}
+		e.effect, e.slope = running{}, running{}
+	}
+	c.learned, c.observed = c.learned || changed, 0
+	return changed
+}
+
+func (e *centred) state() []*float64 {
+	return []*float64{&e.q, &e.h, &e.effect.mean, &e.effect.squares, &e.slope.mean, &e.slope.squares}
+}
+
+func (c *centring) SaveState() ([]byte, error) {
+	var w wire.Writer
+	w.Bool(c.learned)
+	w.Int(c.observed)
+	for i := range c.elements {
+		for _, x := range c.elements[i].state() {
+			w.Float(*x)
+		}
+	}
+	return w.Result(), nil
+}
+
+func (c *centring) LoadState(state []byte) error {
+	r := wire.NewReader(state)
+	c.learned, c.observed = r.Bool(), r.Int()
+	for i := range c.elements {
+		for _, x := range c.elements[i].state() {
+			*x = r.Float()
+		}
+	}
+	return r.Close()
+}
