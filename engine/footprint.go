@@ -128,20 +128,23 @@ func (s scope) ClaimSquare(int) error {
 		f.order = max(f.order, probe.order)
 		// The bytes for each element are fitted to the peaks of Gaussian runs of 1 and 4 chains.
 		elements := float64(probe.order) * float64(probe.order)
-		f.squares.add(usage{shared: 8, open: 75, pooled: 35, result: 50}, elements*float64(max(m.readers(name), 1)))
+		f.squares.add(usage{shared: 8, open: 75, pooled: 35, result: 50}, elements*float64(max(len(m.readers(name)), 1)))
 	}
 	return f.admit(f.pooled)
 }
 
-// readers counts the nodes whose configs name the given one.
-func (m *Model) readers(name string) (count int) {
+// readers returns the configs that name the given node.
+func (m *Model) readers(name string) (configs []NodeConfig) {
 	for other, config := range m.spec.Nodes {
 		if other != name && mentions(encode(config, nil), name) {
-			count++
+			configs = append(configs, config)
 		}
 	}
-	return count
+	return configs
 }
+
+// Readers returns the configs that name the node being built, so that it can leave out what none of them needs.
+func (s scope) Readers() []NodeConfig { return s.v.graph.model.readers(s.v.name) }
 
 // survey is a scope that only takes down a node's claim.
 type survey struct {

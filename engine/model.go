@@ -31,6 +31,7 @@ type Model struct {
 
 	mu       sync.Mutex
 	matrices map[string]matrixFile
+	pairs    map[string][]table.Pair
 }
 
 type matrixFile struct {
@@ -87,7 +88,7 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	if err := kernel.Check(); err != nil {
 		return nil, &SpecError{Err: err}
 	}
-	m := &Model{spec: s.clone(), registry: registry, data: map[string]*Data{}, matrices: map[string]matrixFile{}}
+	m := &Model{spec: s.clone(), registry: registry, data: map[string]*Data{}, matrices: map[string]matrixFile{}, pairs: map[string][]table.Pair{}}
 	if m.spec.types.Nodes == nil {
 		m.spec.types = registry
 	}
@@ -130,7 +131,7 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		return nil, err
 	}
 	m.plan.noteDoubts()
-	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(append(m.plan.Files, sortedKeys(m.matrices)...))))
+	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.plan.Files, sortedKeys(m.matrices), sortedKeys(m.pairs)))))
 	return m, nil
 }
 

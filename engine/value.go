@@ -55,6 +55,8 @@ const (
 	Adjacency
 	// PositiveDefinite is a symmetric positive definite matrix.
 	PositiveDefinite
+	// Constrained elements are real numbers that cannot change one at a time, such as those with a fixed sum.
+	Constrained
 )
 
 // Domain is the set in which a node's value lies. The zero Domain is the real line.

@@ -22,7 +22,7 @@ func Registry() engine.Registry {
 			graph.Config{},
 			gwishart.Config{DF: engine.Number(3), Scale: engine.Number(1), Sampler: "auto"},
 			gaussian.Config{},
-			graph.Difference{}, gwishart.Contrast{}, graph.Blocks{},
+			graph.Difference{}, gwishart.Contrast{}, graph.Blocks{}, graph.ICAR{},
 			scalar.Normal{}, scalar.HalfNormal{}, scalar.LogNormal{}, scalar.StudentT{}, scalar.HalfCauchy{},
 			scalar.Uniform{}, scalar.Exponential{}, scalar.Gamma{}, scalar.Beta{},
 			scalar.Flat{}, scalar.Cauchy{}, scalar.Laplace{}, scalar.Logistic{}, scalar.InverseGamma{}, scalar.Weibull{},

@@ -2,10 +2,8 @@ package graph
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -26,12 +24,13 @@ const maxVariables = 10_000
 // A pair is a list of two variables, each a name or a number counted from 1.
 // [Pairs] builds a list of them.
 type Config struct {
-	// Variables is a count or a list of names (default: the columns of the data).
+	// Variables is a count, a list of names, or a column of names such as "d.area" (default:
+	// the columns of the data, or else what the file of edges names).
 	Variables engine.Param `toml:"variables"`
 	// EdgePrior is a probability, a matrix of them, the file of such a matrix, or
 	// the name of a scalar or [Blocks] node (default 0.5).
 	EdgePrior engine.Param `toml:"edge_prior"`
-	// Edges fixes the graph: a list of pairs, or "complete".
+	// Edges fixes the graph: a list of pairs, the file of one, or "complete".
 	Edges engine.Param `toml:"edges"`
 	// Require and Forbid are lists of pairs that a random graph must have, or must not.
 	Require engine.Param `toml:"require"`
@@ -61,18 +60,27 @@ func Pairs[T int | string](pairs ...[2]T) engine.Param {
 func (Config) Type() string { return "graph" }
 
 // NewNode builds a [*Node].
-func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, error) {
-	labels, err := c.labels(scope)
+func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
+	file, err := c.edgeFile(scope)
+	if err != nil {
+		return nil, err
+	}
+	isMap := !c.Edges.IsZero() && onlyFieldsRead(scope)
+	labels, err := c.labels(ctx, scope, file, isMap)
 	if err != nil {
 		return nil, err
 	}
 	p := len(labels)
-	if ledger, ok := scope.(headroom.Ledger); ok {
+	n := &Node{name: scope.Name(), labels: labels, isMap: isMap, value: engine.NewValue(0)}
+	if ledger, ok := scope.(headroom.Ledger); ok && !isMap {
 		if err := ledger.ClaimSquare(p); err != nil {
 			return nil, err
 		}
 	}
-	n := &Node{name: scope.Name(), labels: labels, value: engine.NewValue(p, p), graph: bitgraph.New(p)}
+	if n.graph = bitgraph.New(p); !isMap {
+		n.value = engine.NewValue(p, p)
+	}
+	n.synced = n.value.Version()
 	if n.communities, err = c.communities(labels); err != nil {
 		return nil, err
 	}
@@ -84,7 +92,7 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	if c.Edges.IsZero() {
 		err = c.random(scope, n, start)
 	} else {
-		n.fixed, err = true, c.fix(labels, start)
+		n.fixed, err = true, c.fix(labels, file, start)
 	}
 	if err != nil {
 		return nil, err
@@ -93,52 +101,7 @@ func (c Config) NewNode(_ context.Context, scope engine.Scope) (engine.Node, err
 	return n, nil
 }
 
-func (c Config) labels(scope engine.Scope) ([]string, error) {
-	const key = "variables"
-	if items, ok := c.Variables.List(); ok {
-		return namedVariables(items)
-	}
-	data := scope.DataBelow()
-	if c.Variables.IsZero() {
-		if data == nil {
-			return nil, errors.New("the graph has no size; add variables = 10 or a list of names, or observe data through a node below it")
-		}
-		return data.Columns(), nil
-	}
-	count, ok := c.Variables.Number()
-	if !ok || count != math.Trunc(count) || count < 1 || count > maxVariables {
-		return nil, engine.KeyErrorf(key, "must be a count from 1 to %d or a list of names, not %v", maxVariables, c.Variables)
-	}
-	if data != nil && len(data.Columns()) == int(count) {
-		return data.Columns(), nil
-	}
-	labels := make([]string, int(count))
-	for i := range labels {
-		labels[i] = strconv.Itoa(i + 1)
-	}
-	return labels, nil
-}
-
-func namedVariables(items []engine.Param) ([]string, error) {
-	const key = "variables"
-	if len(items) < 1 || len(items) > maxVariables {
-		return nil, engine.KeyErrorf(key, "must list from 1 to %d names, not %d", maxVariables, len(items))
-	}
-	var labels []string
-	for _, item := range items {
-		name, ok := item.Text()
-		if !ok || name == "" {
-			return nil, engine.KeyErrorf(key, "must list names in quotes, not %v", item)
-		}
-		if slices.Contains(labels, name) {
-			return nil, engine.KeyErrorf(key, "%q is listed twice; give each variable its own name", name)
-		}
-		labels = append(labels, name)
-	}
-	return labels, nil
-}
-
-func (c Config) fix(labels []string, g *bitgraph.Graph) error {
+func (c Config) fix(labels []string, file *edgeFile, g *bitgraph.Graph) error {
 	for _, other := range []struct {
 		key   string
 		value engine.Param
@@ -147,12 +110,15 @@ func (c Config) fix(labels []string, g *bitgraph.Graph) error {
 			return engine.KeyErrorf(other.key, "edges fixes the graph, so this key has no effect; remove one of the two")
 		}
 	}
+	if file != nil {
+		return file.set(labels, g)
+	}
 	word, isText := c.Edges.Text()
 	if !isText {
 		return eachPair("edges", c.Edges, labels, func(i, j int) error { g.Set(i, j, true); return nil })
 	}
 	if word != "complete" {
-		return engine.KeyErrorf("edges", `must be a list of pairs or "complete", not %q`, word)
+		return engine.KeyErrorf("edges", `must be a list of pairs or "complete", not %q; it may also name a file of pairs, such as "edges.csv"`, word)
 	}
 	g.CopyFrom(bitgraph.Complete(len(labels)))
 	return nil

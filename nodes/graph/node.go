@@ -14,10 +14,12 @@ import (
 
 // Node is a graph in a chain. Its value is the adjacency matrix. It summarises
 // its own draws and those of the precision matrices on it, as [engine.Network]s.
+// A fixed graph that only [ICAR] fields read has an empty value, and no summary.
 type Node struct {
 	name    string
 	labels  []string
 	fixed   bool
+	isMap   bool // only [ICAR] fields read it, so it holds no matrix and summarises nothing
 	prior   Prior
 	learned engine.Node // the edge prior, if that is a scalar node
 	blocks  *blockPrior // or if it is a block model; prior then holds the marginal
@@ -90,6 +92,10 @@ func (n *Node) Graph() *Graph {
 func (n *Node) SetGraph(g *Graph) {
 	old, p := n.Graph().bits(), g.Order()
 	if old.Equal(g.bits()) {
+		return
+	}
+	if n.isMap {
+		old.CopyFrom(g.bits())
 		return
 	}
 	data := n.value.Edit()

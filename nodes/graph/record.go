@@ -29,6 +29,9 @@ type network struct {
 // Link finds the precision matrices on the graph.
 func (n *Node) Link(children []engine.Child) error {
 	n.children, n.visits = len(children), tally.NewVisits(n.graph)
+	if n.isMap {
+		return nil
+	}
 	for _, child := range children {
 		if k, ok := child.Node.(precisionNode); ok && child.Direct && len(k.Value().Data()) == len(n.value.Data()) {
 			n.networks = append(n.networks, network{name: child.Name, precisionName: child.Name, precision: k})
