@@ -20,7 +20,7 @@ import (
 const (
 	shownEdges     = 15
 	shownVariables = 24
-	shownRunes     = 100 // of a graph's edges
+	shownRunes     = 100 // of a list in one cell
 )
 
 // printResult ends with the folder that the result was written to, unless dir is empty.
@@ -31,6 +31,9 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 	}
 	printGraphs(w, result.Table("graphs"), 3, 0.01)
 	printDifferences(w, result.Table("differences"))
+	printPartition(w, result.Table("communities"), "community")
+	printPartition(w, result.Table("blocks"), "block")
+	printCoefficients(w, result.Table("coefficients"))
 	printVariables(w, result)
 	if c := result.WAIC; c != nil {
 		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, describe.Count(c.Points, "point"), c.Parameters)
@@ -89,15 +92,18 @@ func printGraphs(w io.Writer, graphs *engine.Table, rank, least float64) {
 	}
 	var rows [][]string
 	for i, node := range graphs.Columns[0].Text {
-		probability, edges := graphs.Columns[2].Numbers[i], []rune(cmp.Or(graphs.Columns[5].Text[i], "(none)"))
-		if len(edges) > shownRunes {
-			edges = append(edges[:shownRunes], '…')
-		}
-		if graphs.Columns[1].Numbers[i] <= rank && probability >= least {
-			rows = append(rows, []string{node, describe.Fixed(probability, "%.3f"), string(edges)})
+		if probability := graphs.Columns[2].Numbers[i]; graphs.Columns[1].Numbers[i] <= rank && probability >= least {
+			rows = append(rows, []string{node, describe.Fixed(probability, "%.3f"), clipped(cmp.Or(graphs.Columns[5].Text[i], "(none)"))})
 		}
 	}
 	printTable(w, []string{"graph", "probability", "edges"}, rows)
+}
+
+func clipped(list string) string {
+	if runes := []rune(list); len(runes) > shownRunes {
+		return string(runes[:shownRunes]) + "…"
+	}
+	return list
 }
 
 func printVariables(w io.Writer, result *engine.Result) {

@@ -1,7 +1,6 @@
 package tally
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -17,24 +16,6 @@ func Quantiles(x []float32, count int) (q5, q95 float64) {
 	}
 	x = append(x, make([]float32, count-len(x))...)
 	return quantile(x, 0.05), quantile(x, 0.95)
-}
-
-// PairInterval returns the 5% and 95% quantiles of the weight of a pair, from < to, which is 0 in
-// draws that lack the edge.
-func PairInterval(chains [][]Draw, from, to int) (q5, q95 float64) {
-	var weights []float32
-	count := 0
-	for _, draws := range chains {
-		count += len(draws)
-		for _, d := range draws {
-			if at, ok := slices.BinarySearchFunc(d.Links, Link{From: int32(from), To: int32(to)}, func(a, b Link) int {
-				return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
-			}); ok {
-				weights = append(weights, d.Links[at].Weight)
-			}
-		}
-	}
-	return Quantiles(weights, count)
 }
 
 func quantile(x []float32, p float64) float64 {
