@@ -29,6 +29,24 @@ func (n gumbelNode) LogDensity() float64 {
 	return -x - math.Exp(-x)
 }
 
+// gumbelShare is the node's share of a gradient, which opens it to moves such as "nuts".
+type gumbelShare struct {
+	gumbelNode
+	adjoint []float64
+}
+
+func (n gumbelNode) Differentiate(adjoints engine.Adjoints) (engine.Differential, error) {
+	return gumbelShare{n, adjoints(n.value)}, nil
+}
+
+func (s gumbelShare) Forward() float64 { return s.LogDensity() }
+
+func (s gumbelShare) Backward() {
+	if s.adjoint != nil {
+		s.adjoint[0] += math.Exp(-s.value.Data()[0]) - 1
+	}
+}
+
 // walk is the move: random-walk Metropolis on any single number.
 type walk struct{ Width float64 }
 

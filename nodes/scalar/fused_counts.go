@@ -20,8 +20,12 @@ func (s *differential) fuseCounts(adjoints engine.Adjoints, args []*expr.Expr) e
 			return nil
 		}
 	}
+	if len(s.args[k].value) != len(s.x) {
+		return nil
+	}
 	predictor := args[k].Predictor(link)
-	if predictor == nil || len(s.args[k].value) != len(s.x) {
+	if predictor == nil {
+		s.fuseUnlinked()
 		return nil
 	}
 	args = slices.Clone(args)
@@ -44,6 +48,51 @@ func (s *differential) fuseCounts(adjoints engine.Adjoints, args []*expr.Expr) e
 		s.sum = s.overdispersed(eta, &s.args[1])
 	}
 	return nil
+}
+
+// fuseUnlinked serves a rate or a probability of any other form.
+func (s *differential) fuseUnlinked() {
+	switch s.node.family.(type) {
+	case bernoulli:
+		s.sum = s.trials(&operand{value: []float64{1}}, &s.args[0])
+	case binomial:
+		s.sum = s.trials(&s.args[0], &s.args[1])
+	case poisson:
+		s.sum = s.events(&s.args[0])
+	}
+}
+
+// trials is Σ y·log p + (n - y)·log(1 - p).
+func (s *differential) trials(n, chance *operand) func() float64 {
+	y, failures, logs := s.x, make([]float64, len(s.x)), make([]float64, len(s.x))
+	return func() float64 {
+		for i, p := range chance.value {
+			if !probability.has(p) {
+				return math.Inf(-1)
+			}
+			failures[i], logs[i] = n.at(i)-y[i], 1-p
+			chance.add(i, ratio(y[i], p)-ratio(failures[i], 1-p))
+		}
+		kernel.Log(logs, logs)
+		sum := countsDot(failures, logs)
+		kernel.Log(logs, chance.value)
+		return sum + countsDot(y, logs)
+	}
+}
+
+// events is Σ y·log rate - rate.
+func (s *differential) events(rate *operand) func() float64 {
+	y, logs := s.x, make([]float64, len(s.x))
+	return func() float64 {
+		for i, r := range rate.value {
+			if !(r >= 0) {
+				return math.Inf(-1)
+			}
+			rate.add(i, ratio(y[i], r)-1)
+		}
+		kernel.Log(logs, rate.value)
+		return countsDot(y, logs) - kernel.Sum(rate.value)
+	}
 }
 
 // countsDot is Σ y·η, where a count of 0 allows any η, such as the log of an exposure of 0.

@@ -128,7 +128,7 @@ func (s *differential) Forward() float64 {
 		}
 	}
 	for i := 1; s.node.ordered && i < len(s.x); i++ {
-		if s.x[i] < s.x[i-1] {
+		if !(s.x[i-1] < s.x[i]) {
 			return math.Inf(-1)
 		}
 	}

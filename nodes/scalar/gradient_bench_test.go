@@ -40,7 +40,7 @@ func BenchmarkGradient(b *testing.B) {
 			modeltest.Must(b, err)
 			u, gradient := make([]float64, g.Len()), make([]float64, g.Len())
 			for i := range u {
-				u[i] = 0.3 * rng.NormFloat64()
+				u[i] = 0.3*rng.NormFloat64() - 0.5
 			}
 			for b.Loop() {
 				if math.IsInf(g.Evaluate(u, gradient), 0) {

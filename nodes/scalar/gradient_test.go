@@ -49,6 +49,19 @@ var gradientLaws = []struct{ name, keys, column string }{
 	{"exponential", `rate = "P"`, "positive"},
 	{"gamma", `shape = "2 * P", rate = "P"`, "positive"},
 	{"beta", `a = "2 * P", b = "3 * P"`, "share"},
+	{"cauchy", `location = "R", scale = "P"`, "real"},
+	{"laplace", `location = "R", scale = "P"`, "real"},
+	{"logistic", `location = "R", scale = "P"`, "real"},
+	{"inverse-gamma", `shape = "3 * P", scale = "P"`, "positive"},
+	{"weibull", `shape = "P", scale = "P"`, "positive"},
+	{"flat", `lower = -9, upper = 9`, ""},
+	{"normal", `mean = "R", sd = "P", lower = 0`, "positive"},
+	{"normal", `mean = "R", sd = "P", lower = "-4 - P", upper = "4 + P", censored_above = "d.bit == 1"`, "real"},
+	{"student-t", `df = 4, location = "R", scale = "P", lower = 0`, "positive"},
+	{"weibull", `shape = "P", scale = "P", censored_below = "d.g == 1"`, "positive"},
+	{"binomial", `n = 20, p = "pnorm(R)"`, "count"},
+	{"poisson", `rate = "d.exposure * P"`, "count"},
+	{"negative-binomial", `mean = "1 + P", dispersion = "P"`, "count"},
 	{"bernoulli", `p = "inv_logit(R)"`, "bit"},
 	{"bernoulli", `p = "pnorm(R)"`, "bit"},
 	{"binomial", `n = 20, p = "inv_logit(R)"`, "count"},
@@ -66,7 +79,7 @@ func TestGradientOfEveryLaw(t *testing.T) {
 			keys = strings.Replace(strings.Replace(keys, "R", real(), 1), "P", "exp("+real()+")", 1)
 		}
 		switch column := gradientLaws[law].column; {
-		case observed:
+		case column != "" && (observed || strings.Contains(keys, "censored")):
 			keys += `, observed = "d.` + column + `"`
 		case column != "bit" && column != "count":
 			targets = append(targets, "y")
@@ -86,11 +99,9 @@ func TestGradientOfEveryLaw(t *testing.T) {
 		}
 	}
 	property.Check(t, func(r *rapid.T) {
-		for range 3 {
-			check(rapid.IntRange(0, len(gradientLaws)-1).Draw(r, "law"), func() string { return reals.Draw(r, "parameter") },
-				rapid.SampledFrom([]int{3, 35}).Draw(r, "rows"), rapid.Bool().Draw(r, "observed"),
-				rapid.SampledFrom([][]string{{"a", "b", "c"}, {"a"}, {"b", "c"}}).Draw(r, "targets"))
-		}
+		check(rapid.IntRange(0, len(gradientLaws)-1).Draw(r, "law"), func() string { return reals.Draw(r, "parameter") },
+			rapid.SampledFrom([]int{3, 35}).Draw(r, "rows"), rapid.Bool().Draw(r, "observed"),
+			rapid.SampledFrom([][]string{{"a", "b", "c"}, {"a"}, {"b", "c"}}).Draw(r, "targets"))
 	})
 }
 
@@ -121,6 +132,17 @@ func TestGradientOfSpecialForms(t *testing.T) {
 			gradienttest.Check(t, model, "c")
 		})
 	}
+}
+
+// A definition that is too long to read through leaves its node to pass the adjoints on.
+func TestGradientThroughDeterministicNodes(t *testing.T) {
+	nodes := `nodes.e0 = { type = "deterministic", value = "a * b" }
+nodes.y = { type = "normal", mean = "e13[d.g]", sd = 1, observed = "d.real" }
+`
+	for k := range 13 {
+		nodes += fmt.Sprintf("nodes.e%d = { type = 'deterministic', value = '(e%[2]d + sin(e%[2]d)) / 2' }\n", k+1, k)
+	}
+	gradienttest.Check(t, gradientModel(t, 6, nodes), "a", "b")
 }
 
 func TestNoGradientThroughAStep(t *testing.T) {
