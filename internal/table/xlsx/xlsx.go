@@ -9,8 +9,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"strconv"
+	"strings"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/table"
