@@ -103,20 +103,22 @@ func (e *Expr) Slopes(i int, v *engine.Value, scale float64, visit func(element 
 	case filter:
 		e.filterSlopes(i, v, scale, visit)
 	case multiply:
-		e.productSlopes(i, i, v, scale, visit)
+		if e.a.uses(v) {
+			e.a.Slopes(i, v, scale*e.b.At(i), visit)
+		} else {
+			e.b.Slopes(i, v, scale*e.a.At(i), visit)
+		}
 	case product:
 		left, right := e.corner(i)
-		for k := range e.inner {
-			e.productSlopes(left+k, right+k*e.width, v, scale, visit)
+		if e.a.uses(v) {
+			for k, x := range e.column(i) {
+				e.a.Slopes(left+k, v, scale*x, visit)
+			}
+			return
 		}
-	}
-}
-
-func (e *Expr) productSlopes(left, right int, v *engine.Value, scale float64, visit func(int, float64)) {
-	if e.a.uses(v) {
-		e.a.Slopes(left, v, scale*e.b.At(right), visit)
-	} else {
-		e.b.Slopes(right, v, scale*e.a.At(left), visit)
+		for k, x := range e.row(i) {
+			e.b.Slopes(right+k*e.width, v, scale*x, visit)
+		}
 	}
 }
 

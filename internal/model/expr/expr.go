@@ -32,20 +32,26 @@ const (
 )
 
 // Expr is a compiled expression: a number, a vector, or a matrix stored row by row.
+// It keeps partial results, so only one goroutine may use it at a time.
 type Expr struct {
 	op op
 	// mask is 0 for a single number, which then serves every index, and else all ones.
-	mask   int
-	a, b   *Expr
-	data   []float64
-	index  []int32
-	fn     func(float64) float64
-	fn2    func(x, y float64) float64
-	series *series
+	mask  int
+	a, b  *Expr
+	data  []float64
+	index []int32
+	fn    func(float64) float64
+	fn2   func(x, y float64) float64
 
 	name         string // of the function or the node
 	inner, width int    // of a product; width is also that of a stack
 	parts        []column
+
+	// These keep what At has worked out, for as long as the versions of the inputs stay the same.
+	series        *series
+	rows, columns lines
+	kept          float64
+	stamp         uint64
 
 	value      *engine.Value
 	info       engine.NodeInfo
@@ -151,11 +157,7 @@ func (e *Expr) compute(i int) float64 {
 	case pair:
 		return e.fn2(e.a.At(i), e.b.At(i))
 	case extreme:
-		best := e.a.At(0)
-		for k := range e.a.Len() {
-			best = e.fn2(best, e.a.At(k))
-		}
-		return best
+		return e.reduced()
 	case filter:
 		return e.filtered()[i]
 	case gather, lookup:
@@ -164,12 +166,10 @@ func (e *Expr) compute(i int) float64 {
 		}
 		return math.NaN()
 	case product:
-		left, right := e.corner(i)
-		sum := 0.0
-		for k := range e.inner {
-			sum += e.a.At(left+k) * e.b.At(right+k*e.width)
+		if e.mask == 0 {
+			return e.reduced()
 		}
-		return sum
+		return e.dot(i)
 	}
 	from, at := e.part(i)
 	return from.At(at)

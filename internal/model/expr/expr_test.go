@@ -215,6 +215,32 @@ func TestDependence(t *testing.T) {
 	}
 }
 
+// An expression that has been read before a change must agree with one that has not.
+func TestKeptResultsFollowTheNodes(t *testing.T) {
+	for _, text := range []string{"d %*% exp(a)", "(d * s) %*% (B * a)", "d %*% B", "a - mean(a * s) + max(a)", "filter(a, s)", "cumsum(d %*% (a * s))"} {
+		used, first, err := compile(t, text)
+		modeltest.Must(t, err)
+		for _, name := range []string{"a", "s", "B"} {
+			fresh, second, err := compile(t, text)
+			modeltest.Must(t, err)
+			results := func(e *expr.Expr, chain *engine.Chain) []float64 {
+				all, a := values(e), chain.Node("a").Value()
+				for i := 0; e.On(a).Affine && i < e.Len(); i++ {
+					e.Slopes(i, a, 1, func(_ int, slope float64) { all = append(all, slope) })
+				}
+				return all
+			}
+			results(used, first)
+			old := first.Node(name).Value().Data()[0]
+			first.Node(name).Value().Edit()[0], second.Node(name).Value().Edit()[0] = 7, 7
+			if got, want := results(used, first), results(fresh, second); !slices.Equal(got, want) {
+				t.Errorf("%s after a change of %s is %v, want %v", text, name, got, want)
+			}
+			first.Node(name).Value().Edit()[0] = old
+		}
+	}
+}
+
 // vector draws an expression of three elements, or of one.
 func vector(t *rapid.T, depth int) string {
 	forms := []string{"a", "s", "1.5", "twice", "B[, 1]", "a[2]", "a[range + 1]"}
