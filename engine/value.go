@@ -55,6 +55,8 @@ const (
 	Adjacency
 	// PositiveDefinite is a symmetric positive definite matrix.
 	PositiveDefinite
+	// Simplex is a vector of positive numbers that sum to 1, or a matrix with such rows.
+	Simplex
 	// Constrained elements are real numbers that cannot change one at a time, such as those with a fixed sum.
 	Constrained
 )

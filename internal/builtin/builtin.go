@@ -12,6 +12,7 @@ import (
 	"github.com/wishbone/wishbone/nodes/gaussian"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
+	"github.com/wishbone/wishbone/nodes/multivariate"
 	"github.com/wishbone/wishbone/nodes/scalar"
 )
 
@@ -27,6 +28,7 @@ func Registry() engine.Registry {
 			scalar.Uniform{}, scalar.Exponential{}, scalar.Gamma{}, scalar.Beta{},
 			scalar.Flat{}, scalar.Cauchy{}, scalar.Laplace{}, scalar.Logistic{}, scalar.InverseGamma{}, scalar.Weibull{},
 			scalar.Bernoulli{}, scalar.Binomial{}, scalar.Poisson{}, scalar.NegativeBinomial{},
+			scalar.Categorical{}, scalar.OrderedLogit{}, multivariate.Normal{}, multivariate.Dirichlet{},
 			scalar.Deterministic{},
 		},
 		Moves: []engine.MoveConfig{

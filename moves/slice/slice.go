@@ -14,7 +14,7 @@ import (
 )
 
 // Config is the move "slice": slice sampling (Neal 2003), or Gibbs sampling where a
-// discrete element has at most 32 values.
+// discrete element has at most 32 values. The shares of a simplex move in pairs.
 type Config struct {
 	// Width is the step from which tuning starts (default 1). It is on the log scale
 	// for a node with one bound, and on the logit scale for one with two.
@@ -32,7 +32,7 @@ func (Config) Suits(_ context.Context, target engine.Target) (bool, error) {
 func unknowns(node engine.Node) (elements []int) {
 	info := node.Info()
 	switch {
-	case info.Domain.Kind != engine.Continuous && info.Domain.Kind != engine.Discrete:
+	case info.Domain.Kind != engine.Continuous && info.Domain.Kind != engine.Discrete && info.Domain.Kind != engine.Simplex:
 		return nil
 	case info.Observed:
 		return info.Missing
@@ -59,10 +59,14 @@ func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, e
 	if m.density, err = target.Density(); err != nil {
 		return nil, err
 	}
+	if target.Node().Info().Domain.Kind == engine.Simplex {
+		return newPairs(m, c.Width), nil
+	}
 	m.scale = scaleOf(target.Node().Info().Domain)
 	m.widths = slices.Repeat([]float64{c.Width}, len(m.elements))
 	if values := m.scale.upper - m.scale.lower + 1; m.scale.discrete && values <= maxEnumerated {
 		m.weights = make([]float64, int(values))
+		m.together = newTogether(m, target.Node())
 	}
 	return m, nil
 }
@@ -76,6 +80,7 @@ type move struct {
 	elements []int
 	scale    scale
 	weights  []float64 // one for each value, under Gibbs sampling
+	together *together // nil unless the elements are weighed all at once
 
 	widths                      []float64
 	warmup                      bool
@@ -92,6 +97,21 @@ func (m *move) Info() engine.MoveInfo {
 func (m *move) Adapt(warmup bool) { m.warmup = warmup }
 
 func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
+	if m.together == nil {
+		if err := m.sweep(ctx, rng); err != nil {
+			return err
+		}
+	} else if stuck := m.together.step(rng); stuck >= 0 && !m.warmup {
+		return noDensity(m.name, stuck)
+	}
+	m.updates += len(m.elements)
+	if m.warmup {
+		m.tuned++
+	}
+	return nil
+}
+
+func (m *move) sweep(ctx context.Context, rng *engine.Rand) error {
 	update := m.slice
 	if m.weights != nil {
 		update = m.enumerate
@@ -102,13 +122,8 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 		}
 		// During warm-up, other nodes may yet move to where this one has some density.
 		if !update(rng, k) && !m.warmup {
-			return fmt.Errorf("no value of element %d of %s has any density given the rest of the model; "+
-				"check that the data are possible under it, or lengthen the warm-up", i+1, m.name)
+			return noDensity(m.name, i)
 		}
-	}
-	m.updates += len(m.elements)
-	if m.warmup {
-		m.tuned++
 	}
 	return nil
 }

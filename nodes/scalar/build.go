@@ -17,10 +17,6 @@ func build(ctx context.Context, scope engine.Scope, f family, size engine.Param,
 
 func (l limits) build(ctx context.Context, scope engine.Scope, f family, size engine.Param, observed string, params ...engine.Param) (engine.Node, error) {
 	n := &node{name: scope.Name(), family: f, signature: f.signature()}
-	shape, err := shapeOf(size)
-	if err != nil {
-		return nil, err
-	}
 	for k, p := range params {
 		e, err := expr.Compile(ctx, scope, n.parameters[k].key, p)
 		if err != nil {
@@ -32,19 +28,9 @@ func (l limits) build(ctx context.Context, scope engine.Scope, f family, size en
 		return nil, err
 	}
 	n.alike = !slices.ContainsFunc(n.inputs(), differs)
-	var cells expr.Cells
-	if observed != "" {
-		if cells, err = expr.ReadCells(ctx, scope, "observed", observed); err != nil {
-			return nil, err
-		}
-		if shape != nil && expr.Len(shape) != len(cells.Values) {
-			return nil, engine.KeyErrorf("size", "%s is %s; leave size out", observed, expr.Describe(cells.Shape))
-		}
-		if shape = cells.Shape; len(cells.Columns) == 1 {
-			shape = shape[:1]
-		}
-	} else if shape == nil && len(n.inputs()) > 0 {
-		shape = expr.Widest(n.inputs()...)
+	shape, cells, err := expr.ShapeAndCells(ctx, scope, size, observed, expr.Widest(n.inputs()...))
+	if err != nil {
+		return nil, err
 	}
 	n.value = engine.NewValue(shape...)
 	if err := n.fitArguments(); err != nil {
@@ -67,27 +53,6 @@ func (l limits) build(ctx context.Context, scope engine.Scope, f family, size en
 		return n, n.observe(ctx, cells)
 	}
 	return n, nil
-}
-
-// shapeOf is nil if the size is left out.
-func shapeOf(size engine.Param) (shape []int, err error) {
-	if size.IsZero() {
-		return nil, nil
-	}
-	items, isList := size.List()
-	if !isList {
-		items = []engine.Param{size}
-	}
-	total := 1.0
-	for _, item := range items {
-		if x, _ := item.Number(); counts.has(x) && x > 0 {
-			shape, total = append(shape, int(x)), total*x
-		}
-	}
-	if len(shape) != len(items) || len(shape) == 0 || len(shape) > 2 || total > expr.MaxElements {
-		return nil, engine.KeyErrorf("size", "must be a length such as 6, or rows and columns such as [3, 4], with 1 to %d elements; found %v", expr.MaxElements, size)
-	}
-	return shape, nil
 }
 
 // fitArguments checks the shape of each parameter, and as much of its range as is known.

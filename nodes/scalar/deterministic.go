@@ -19,7 +19,7 @@ func (Deterministic) Type() string { return "deterministic" }
 
 // NewNode builds the node.
 func (c Deterministic) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	shape, err := shapeOf(c.Size)
+	shape, err := expr.ShapeOf(c.Size)
 	if err != nil {
 		return nil, err
 	}

@@ -148,8 +148,11 @@ func (e *Expr) SameInRows(columns int) bool {
 	return e.Len() == 1 || e.Len() == columns && (len(e.shape) == 1 && !e.perRow || e.shape[0] == 1)
 }
 
-// Widest returns the shape of the largest expression.
+// Widest returns the shape of the largest expression, or that of a number if there is none.
 func Widest(all ...*Expr) []int {
+	if len(all) == 0 {
+		return nil
+	}
 	return slices.MaxFunc(all, func(a, b *Expr) int { return a.Len() - b.Len() }).shape
 }
 

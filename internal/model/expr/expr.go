@@ -123,6 +123,9 @@ func Len(shape []int) int {
 // Constant reports whether the expression reads no node.
 func (e *Expr) Constant() bool { return e.op == constant }
 
+// Inputs lists the values that the expression reads, for reading.
+func (e *Expr) Inputs() []*engine.Value { return e.inputs }
+
 // Version grows whenever a node that the expression reads changes.
 func (e *Expr) Version() (sum uint64) {
 	for _, v := range e.inputs {

@@ -98,6 +98,10 @@ const (
 	NodeInfo_ADJACENCY NodeInfo_Kind = 2
 	// A symmetric positive definite matrix.
 	NodeInfo_POSITIVE_DEFINITE NodeInfo_Kind = 3
+	// Positive numbers that sum to 1, in a vector or in each row of a matrix.
+	NodeInfo_SIMPLEX NodeInfo_Kind = 4
+	// Real numbers that cannot change one at a time, such as those with a fixed sum.
+	NodeInfo_CONSTRAINED NodeInfo_Kind = 5
 )
 
 // Enum value maps for NodeInfo_Kind.
@@ -107,12 +111,16 @@ var (
 		1: "DISCRETE",
 		2: "ADJACENCY",
 		3: "POSITIVE_DEFINITE",
+		4: "SIMPLEX",
+		5: "CONSTRAINED",
 	}
 	NodeInfo_Kind_value = map[string]int32{
 		"CONTINUOUS":        0,
 		"DISCRETE":          1,
 		"ADJACENCY":         2,
 		"POSITIVE_DEFINITE": 3,
+		"SIMPLEX":           4,
+		"CONSTRAINED":       5,
 	}
 )
 
@@ -4329,7 +4337,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x120\n" +
 	"\x04node\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NeighborR\x04node\x12\x10\n" +
 	"\x03key\x18\x03 \x01(\tR\x03key\x12\x16\n" +
-	"\x06direct\x18\x04 \x01(\bR\x06direct\"\xe7\x02\n" +
+	"\x06direct\x18\x04 \x01(\bR\x06direct\"\x85\x03\n" +
 	"\bNodeInfo\x125\n" +
 	"\x04kind\x18\x01 \x01(\x0e2!.wishbone.plugin.v1.NodeInfo.KindR\x04kind\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\x01R\x05lower\x12\x14\n" +
@@ -4339,13 +4347,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\amissing\x18\x06 \x03(\x03R\amissing\x12\x14\n" +
 	"\x05fixed\x18\a \x01(\bR\x05fixed\x12\"\n" +
 	"\funnormalized\x18\b \x01(\tR\funnormalized\x12$\n" +
-	"\rapproximation\x18\t \x01(\tR\rapproximation\"J\n" +
+	"\rapproximation\x18\t \x01(\tR\rapproximation\"h\n" +
 	"\x04Kind\x12\x0e\n" +
 	"\n" +
 	"CONTINUOUS\x10\x00\x12\f\n" +
 	"\bDISCRETE\x10\x01\x12\r\n" +
 	"\tADJACENCY\x10\x02\x12\x15\n" +
-	"\x11POSITIVE_DEFINITE\x10\x03\"\x9e\x05\n" +
+	"\x11POSITIVE_DEFINITE\x10\x03\x12\v\n" +
+	"\aSIMPLEX\x10\x04\x12\x0f\n" +
+	"\vCONSTRAINED\x10\x05\"\x9e\x05\n" +
 	"\x05Reply\x125\n" +
 	"\afailure\x18\x01 \x01(\v2\x1b.wishbone.plugin.v1.FailureR\afailure\x12,\n" +
 	"\x04move\x18\x02 \x01(\v2\x18.wishbone.plugin.v1.MoveR\x04move\x12\x14\n" +

@@ -75,7 +75,7 @@ func (n *node) describe(description *protocol.Node) error {
 	switch kind := info.Domain.Kind; {
 	case description == nil:
 		return errors.New("no description of its node")
-	case kind < engine.Continuous || kind > engine.PositiveDefinite, !(info.Domain.Lower <= info.Domain.Upper):
+	case kind < engine.Continuous || kind > engine.Constrained, !(info.Domain.Lower <= info.Domain.Upper):
 		return fmt.Errorf("the unknown domain %v", info.Domain)
 	case square(kind) && (len(shape) != 2 || shape[0] != shape[1]):
 		return fmt.Errorf("a symmetric matrix of the wrong shape, %v", shape)
