@@ -41,7 +41,16 @@ func (s *differential) pull(location *operand, weight float64, r []float64) {
 // in a few numbers, they are replaced by as few sufficient statistics.
 func (s *differential) fuseNormal(adjoints engine.Adjoints, args []*expr.Expr, byPrecision bool, x []float64) error {
 	if !s.args[1].single() {
-		s.sum = s.unequalNormal(x, byPrecision)
+		power := -1.0
+		if byPrecision {
+			power = 0.5
+		} else if variance := args[1].Predictor("sqrt"); variance != nil {
+			if err := s.record(adjoints, args[0], variance); err != nil {
+				return err
+			}
+			power = -0.5
+		}
+		s.sum = s.unequalNormal(x, power)
 		return nil
 	}
 	rest := new(float64)
@@ -99,12 +108,15 @@ func (s *differential) equalNormal(x []float64, rest *float64, byPrecision bool)
 	}
 }
 
-// unequalNormal serves a spread for each cell.
-func (s *differential) unequalNormal(x []float64, byPrecision bool) func() float64 {
+// unequalNormal serves a spread v for each cell, with 1/sd = v^power: an sd, a variance or a precision.
+func (s *differential) unequalNormal(x []float64, power float64) func() float64 {
 	mean, spread := &s.args[0], &s.args[1]
 	r, weighted, inverse := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
 	precision := spread.value
-	if !byPrecision {
+	switch power {
+	case -0.5:
+		precision = inverse
+	case -1:
 		precision = make([]float64, len(x))
 	}
 	var version uint64
@@ -114,7 +126,7 @@ func (s *differential) unequalNormal(x []float64, byPrecision bool) func() float
 			if version, valid = s.tape.HeldVersion(), invert(inverse, spread.value); !valid {
 				return math.Inf(-1)
 			}
-			if !byPrecision {
+			if power == -1 {
 				kernel.Mul(precision, inverse, inverse)
 			}
 		}
@@ -125,11 +137,7 @@ func (s *differential) unequalNormal(x []float64, byPrecision bool) func() float
 		if !spread.varies() {
 			return sum
 		}
-		// The density is v^power·exp(-z²/2), with the derivative power·(1 - z²)/v in the spread v.
-		power := -1.0
-		if byPrecision {
-			power = 0.5
-		}
+		// The density is v^power·exp(-z²/2), with the derivative power·(1 - z²)/v in v.
 		kernel.Mul(r, r, weighted)
 		kernel.Affine(r, -power, r, power)
 		kernel.Mul(spread.adjoint, r, inverse)

@@ -41,6 +41,7 @@ nodes.c = { type = "normal", mean = 0, sd = 0.2 }
 var gradientLaws = []struct{ name, keys, column string }{
 	{"normal", `mean = "R", sd = "P"`, "real"},
 	{"normal", `mean = "R", precision = "P"`, "real"},
+	{"normal", `mean = "R", sd = "sqrt(P)"`, "real"},
 	{"half-normal", `sd = "P"`, "positive"},
 	{"log-normal", `meanlog = "R", sdlog = "P"`, "positive"},
 	{"student-t", `df = "3 * P", location = "R", scale = "P"`, "real"},

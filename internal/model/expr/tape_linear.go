@@ -184,7 +184,7 @@ func (s *slot) axpy(dx []float64, a float64, dy []float64) {
 func (s *slot) chain(x *slot, slopes []float64) {
 	switch {
 	case !x.varies:
-	case s.guarded || s.len < 4:
+	case s.len < 4 || s.guarded && !(math.Abs(kernel.Sum(slopes)) <= math.MaxFloat64):
 		for i, g := range s.adjoint {
 			if g != 0 {
 				x.adjoint[i] += g * slopes[i]
