@@ -34,6 +34,9 @@ func (m *Model) makePlan(ctx context.Context, g *modelGraph) error {
 		m.plan.Moves = append(m.plan.Moves, planned)
 		m.noteApproximation(planned.label(), info.Approximation)
 	}
+	if err := m.checkPosterior(g); err != nil {
+		return err
+	}
 	for i, spec := range m.spec.Moves {
 		move, err := g.newMove(ctx, spec)
 		if err != nil {
