@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/internal/numeric/diag"
 )
@@ -170,7 +171,7 @@ func pooledMoments(samples []sample, k int) (mean, sd float64) {
 }
 
 // judge sets Converged, and adds a warning with a next step for each fault.
-func (r *Result) judge() {
+func (r *Result) judge(ofMoves []string) {
 	chains, shortest := 0, math.MaxInt
 	for _, n := range r.Draws {
 		if n > 0 {
@@ -183,7 +184,7 @@ func (r *Result) judge() {
 	} else {
 		faults = r.variableFaults(float64(needed), shortest)
 	}
-	faults = append(faults, r.edgeFaults(shortest)...)
+	faults = slices.Concat(ofMoves, faults, r.edgeFaults(shortest))
 	r.Converged = len(faults) == 0
 	r.Warnings = append(faults, r.Warnings...)
 }
@@ -202,6 +203,11 @@ func (r *Result) variableFaults(needed float64, draws int) (faults []string) {
 		}
 	}
 	if apart != "" {
+		if vector := swappedVector(r.Variables); vector != "" {
+			return []string{fmt.Sprintf(
+				"the chains disagree about %s (R-hat %.3f, above %g) because they hold the elements of %s in different orders, which no longer run will mend; set ordered = true in [nodes.%[4]s]",
+				apart, rhat, maxRhat, vector)}
+		}
 		faults = append(faults, fmt.Sprintf(
 			"the chains disagree about %s (R-hat %.3f, above %g); run again with a longer warm-up and %d draws", apart, rhat, maxRhat, 4*draws))
 	}

@@ -16,6 +16,7 @@ type Gradient struct {
 	adjoints [][]float64
 	tuned    []TunedChart
 	size     int
+	inputs   []*Value // of the stochastic nodes that the stages read
 }
 
 // stage is one node's share: a chart with its place among the coordinates, or else a differential.
@@ -56,7 +57,36 @@ func GradientOf(target Target) (*Gradient, error) {
 			g.tuned = append(g.tuned, tuned)
 		}
 	}
+	seen := map[*vertex]bool{}
+	for _, s := range stages {
+		g.noteInputs(s.vertex, seen)
+		for _, parent := range s.vertex.parents {
+			g.noteInputs(parent.other, seen)
+		}
+	}
 	return g, nil
+}
+
+func (g *Gradient) noteInputs(v *vertex, seen map[*vertex]bool) {
+	if seen[v] {
+		return
+	}
+	seen[v] = true
+	if v.derived == nil {
+		g.inputs = append(g.inputs, v.node.Value())
+		return
+	}
+	for _, parent := range v.parents {
+		g.noteInputs(parent.other, seen)
+	}
+}
+
+// Version is never zero, and grows whenever a value changes on which the density depends, a target's included.
+func (g *Gradient) Version() (sum uint64) {
+	for _, v := range g.inputs {
+		sum += v.Version()
+	}
+	return sum
 }
 
 // Len is the number of coordinates. Those of each target follow those of the one before.
@@ -99,6 +129,9 @@ func (g *Gradient) Evaluate(u, gradient []float64) (logDensity float64) {
 
 // Settle brings the derived nodes up to date. A step ends with it.
 func (g *Gradient) Settle() { g.graph.refresh() }
+
+// Tunable reports whether any chart is a [TunedChart]. If none is, Observe and Retune do nothing.
+func (g *Gradient) Tunable() bool { return len(g.tuned) > 0 }
 
 // Observe shows each [TunedChart] the point that was last evaluated, as a draw of the warm-up.
 func (g *Gradient) Observe() {

@@ -43,7 +43,7 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 		return nil, err
 	}
 	unjudge(result.Variables[len(result.Variables)-m.statistics:])
-	result.judge()
+	result.judge(m.review(result))
 	result.markPartial(m.spec.Run)
 	return result, nil
 }

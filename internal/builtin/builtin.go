@@ -7,6 +7,7 @@ import (
 	"github.com/wishbone/wishbone/moves/drj"
 	"github.com/wishbone/wishbone/moves/linear"
 	"github.com/wishbone/wishbone/moves/nodewise"
+	"github.com/wishbone/wishbone/moves/nuts"
 	"github.com/wishbone/wishbone/moves/rescale"
 	"github.com/wishbone/wishbone/moves/slice"
 	"github.com/wishbone/wishbone/nodes/gaussian"
@@ -37,6 +38,7 @@ func Registry() engine.Registry {
 			drj.Config{Sigma: 1, Ratio: "exact"},
 			nodewise.Config{Ratio: "auto"},
 			rescale.Config{},
+			nuts.Config{TargetAccept: 0.8, MaxDepth: 10, Metric: "auto"},
 			linear.Config{}, // last, so that it chooses before any other move on several nodes
 		},
 	}

@@ -60,6 +60,7 @@ func (n countingNode) LogDensity() float64   { *n.terms += n.Terms(); return n.f
 func TestASweepReadsEachTermAFewTimes(t *testing.T) {
 	for _, size := range []int{100, 10000} {
 		model := modeltest.Compile(t, fmt.Sprintf(`data.d.file = "d.csv"
+moves = [{ type = "slice", target = "a" }]
 nodes.a = { type = "normal", mean = 0, sd = 1, size = %d }
 nodes.eta = { type = "deterministic", value = "a + 1" }
 nodes.y = { type = "poisson", rate = "exp(eta)", observed = "d.y" }`, size), "d.csv", "y\n"+strings.Repeat("2\n5\n", size/2))

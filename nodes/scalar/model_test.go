@@ -56,6 +56,8 @@ m = { type = "deterministic", value = "x[1] + x[202] + sum(x) / 100" }
 y = { type = "normal", mean = "m", sd = 2 }`, "conditional: conjugate normal, in blocks", 1, 5},
 		{normal + `y = { type = "normal", mean = "x", sd = "1 + x^2" }`, "slice: plain scale", 1, 5},
 		{normal + `y = { type = "poisson", rate = "exp(x[d.g] / 3)" }`, "slice: plain scale", 1, 5},
+		{normal + `y = { type = "poisson", rate = "exp(x[d.g] / 3)" }`, "nuts: 3 coordinates, auto metric", 1, 5},
+		{beta + `y = { type = "bernoulli", p = "x / 2" }`, "nuts: 3 coordinates, auto metric", 0.4, 0.2},
 		{gamma + `y = { type = "poisson", rate = "x[d.g] * d.x" }
 e = { type = "exponential", rate = "x / 3" }
 g = { type = "gamma", shape = 2, rate = "2 * x" }
@@ -75,7 +77,14 @@ y = { type = "binomial", n = "x", p = 0.4 }`, "slice: whole numbers", 6, 42},
 	} {
 		t.Run(c.method, func(t *testing.T) {
 			t.Parallel()
-			model := modeltest.Compile(t, "run = { warmup = 5, monitor = ['x'] }\ndata.d.file = 'd.csv'\n[nodes]\n"+c.nodes, "d.csv", design)
+			settings := "run = { warmup = 100, monitor = ['x'] }"
+			if !strings.HasPrefix(c.method, "nuts") {
+				settings = "run = { warmup = 5, monitor = ['x'] }"
+			}
+			if strings.HasSuffix(c.method, " scale") {
+				settings += "\nmoves = [{ type = 'slice', target = 'x' }]"
+			}
+			model := modeltest.Compile(t, settings+"\ndata.d.file = 'd.csv'\n[nodes]\n"+c.nodes, "d.csv", design)
 			if got := modeltest.Method(model, "x"); got != c.method {
 				t.Errorf("the move is %q", got)
 			}
