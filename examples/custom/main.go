@@ -35,6 +35,8 @@ type gumbelShare struct {
 	adjoint []float64
 }
 
+var _ engine.Differentiable = gumbelNode{}
+
 func (n gumbelNode) Differentiate(adjoints engine.Adjoints) (engine.Differential, error) {
 	return gumbelShare{n, adjoints(n.value)}, nil
 }

@@ -21,6 +21,7 @@ func (s *differential) fuseCounts(adjoints engine.Adjoints, args []*expr.Expr) e
 		}
 	}
 	if len(s.args[k].value) != len(s.x) {
+		s.fusePooled()
 		return nil
 	}
 	predictor := args[k].Predictor(link)

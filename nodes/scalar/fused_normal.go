@@ -37,40 +37,70 @@ func (s *differential) pull(location *operand, weight float64, r []float64) {
 	}
 }
 
-// fuseNormal serves normal cells x. If they are held, have one spread, and a mean that is linear
-// in a few numbers, they are replaced by as few sufficient statistics.
+// fuseNormal serves normal cells x. Many that are held are replaced by sufficient statistics where few suffice.
 func (s *differential) fuseNormal(adjoints engine.Adjoints, args []*expr.Expr, byPrecision bool, x []float64) error {
-	if !s.args[1].single() {
-		power := -1.0
-		if byPrecision {
-			power = 0.5
-		} else if variance := args[1].Predictor("sqrt"); variance != nil {
-			if err := s.record(adjoints, args[0], variance); err != nil {
-				return err
-			}
-			power = -0.5
+	if s.dx == nil && len(x) >= 2*manyCells {
+		if err := s.fuseGroups(adjoints, args, byPrecision, x); err != nil || s.sum != nil {
+			return err
 		}
-		s.sum = s.unequalNormal(x, power)
+		if err := s.fuseRegression(adjoints, args, byPrecision, x); err != nil || s.sum != nil {
+			return err
+		}
+	}
+	switch variance := args[1].Predictor("sqrt"); {
+	case s.args[1].single():
+		s.sum = s.equalNormal(x, new(float64), byPrecision)
+	case byPrecision:
+		s.sum = s.unequalNormal(x, 0.5)
+	case variance == nil:
+		s.sum = s.unequalNormal(x, -1)
+	default:
+		if err := s.record(adjoints, args[0], variance); err != nil {
+			return err
+		}
+		s.sum = s.unequalNormal(x, -0.5)
+	}
+	return nil
+}
+
+// fuseRegression serves one spread, and a mean that is linear in a few numbers. It leaves sum nil for any others.
+func (s *differential) fuseRegression(adjoints engine.Adjoints, args []*expr.Expr, byPrecision bool, x []float64) error {
+	if !s.args[1].single() {
 		return nil
 	}
-	rest := new(float64)
-	if s.dx == nil && len(x) >= 2*manyCells {
-		if reduction := args[0].Reduce(len(x)); reduction != nil {
-			if err := s.record(adjoints, reduction.Short, args[1]); err != nil {
-				return err
-			}
-			long, fill := x, s.reread
-			x = make([]float64, reduction.Short.Len())
-			s.reread = func() {
-				if fill != nil {
-					fill()
-				}
-				*rest = reduction.Project(x, long)
-			}
-		}
+	reduction := args[0].Reduce(len(x))
+	if reduction == nil {
+		return nil
 	}
-	s.sum = s.equalNormal(x, rest, byPrecision)
+	if err := s.record(adjoints, reduction.Short, args[1]); err != nil {
+		return err
+	}
+	short, rest, fill := make([]float64, reduction.Short.Len()), new(float64), s.reread
+	s.reread = func() {
+		if fill != nil {
+			fill()
+		}
+		*rest = reduction.Project(short, x)
+	}
+	s.sum = s.equalNormal(short, rest, byPrecision)
 	return nil
+}
+
+// normalTerms is the log density of n cells whose spread is element j, from the squares of their residuals.
+func normalTerms(spread *operand, j int, byPrecision bool, n, squares float64) float64 {
+	v := spread.at(j)
+	scaled := squares * precisionOf(v, byPrecision)
+	switch {
+	case !(v > 0 && v <= math.MaxFloat64):
+		return math.Inf(-1)
+	case !spread.varies():
+		return -scaled / 2
+	case byPrecision:
+		spread.add(j, (n/v-squares)/2)
+		return (n*math.Log(v) - scaled) / 2
+	}
+	spread.add(j, (scaled-n)/v)
+	return -n*math.Log(v) - scaled/2
 }
 
 // equalNormal serves one spread for all cells. rest adds to the squares of the residuals.
@@ -78,11 +108,7 @@ func (s *differential) equalNormal(x []float64, rest *float64, byPrecision bool)
 	mean, spread := &s.args[0], &s.args[1]
 	n, r := float64(len(s.x)), make([]float64, len(x))
 	return func() float64 {
-		v := spread.value[0]
-		if !(v > 0 && v <= math.MaxFloat64) {
-			return math.Inf(-1)
-		}
-		precision, squares := precisionOf(v, byPrecision), *rest
+		precision, squares := precisionOf(spread.value[0], byPrecision), *rest
 		if len(x) >= manyCells {
 			subtract(r, x, mean)
 			squares += kernel.Dot(r, r)
@@ -96,15 +122,7 @@ func (s *differential) equalNormal(x []float64, rest *float64, byPrecision bool)
 				}
 			}
 		}
-		switch {
-		case !spread.varies():
-			return -precision * squares / 2
-		case byPrecision:
-			spread.adjoint[0] = (n/v - squares) / 2
-			return (n*math.Log(v) - precision*squares) / 2
-		}
-		spread.adjoint[0] = (precision*squares - n) / v
-		return -n*math.Log(v) - precision*squares/2
+		return normalTerms(spread, 0, byPrecision, n, squares)
 	}
 }
 

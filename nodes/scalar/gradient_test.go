@@ -124,6 +124,10 @@ func TestGradientOfSpecialForms(t *testing.T) {
 		"large counts": `nodes.y = { type = "negative-binomial", mean = "300 * exp(a * d.x)", dispersion = "5 * exp(c)" }`,
 		"a named link": `nodes.p = { type = "deterministic", value = "inv_logit(a + b[d.g])" }
 			nodes.y = { type = "bernoulli", p = "p", observed = "d.bit" }`,
+		"components": `nodes.z = { type = "bernoulli", p = "inv_logit(a)", size = 60 }
+			nodes.y = { type = "normal", mean = "b[z + 1]", sd = "exp(c * b)[2 - z]", observed = "d.real" }`,
+		"log-linear":     `nodes.y = { type = "log-normal", meanlog = "a + b[1] * d.x", sdlog = "exp(c)", observed = "d.positive" }`,
+		"crossed groups": `nodes.y = { type = "log-normal", meanlog = "b[d.g]", sdlog = "exp(c * b)[d.sorted]", observed = "d.positive" }`,
 		"mixture": `nodes.z = { type = "bernoulli", p = "inv_logit(a)", size = 60 }
 			nodes.y = { type = "normal", mean = "b[z + 1]", sd = "ifelse(z, exp(c), 2)", observed = "d.real" }`,
 	} {

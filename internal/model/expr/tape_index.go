@@ -196,3 +196,23 @@ func (r *recorder) indexNumber(index []int32) int {
 	}
 	return known
 }
+
+// Indexed returns the expression that this one picks its elements from, and their positions in it, which
+// count from 0 and are NaN out of range. A single number picks from itself. Any other expression gives nil.
+func (e *Expr) Indexed() (base, positions *Expr) {
+	switch {
+	case e.Len() == 1:
+		return e, number(0)
+	case e.op == node && e.definition != nil:
+		return e.definition.Indexed()
+	case e.op == lookup:
+		return e.a, e.b
+	case e.op != gather:
+		return nil, nil
+	}
+	positions = numbers(make([]float64, len(e.index)), e.shape...)
+	for i, at := range e.index {
+		positions.data[i] = float64(at)
+	}
+	return e.a, positions
+}
