@@ -51,7 +51,7 @@ func (n *Network) check() error {
 	switch {
 	case !plainName(n.Name) || n.Precision != nil && !plainName(n.PrecisionName):
 		return fmt.Errorf("needs names of letters, digits and any of %q", namePunctuation)
-	case len(n.Edges) != p*(p-1)/2 || slices.ContainsFunc(n.Edges, outside):
+	case len(n.Edges) != p*(p-1)/2 && !n.EdgesOnly || slices.ContainsFunc(n.Edges, outside):
 		return fmt.Errorf("must list each pair of its %d variables once", p)
 	case n.Precision != nil && n.Precision.SymmetricDim() != p, n.Strength != nil && len(n.Strength) != p:
 		return fmt.Errorf("has a precision matrix or strengths that do not match its %d variables", p)

@@ -128,10 +128,17 @@ func (s scope) ClaimSquare(int) error {
 		f.order = max(f.order, probe.order)
 		// The bytes for each element are fitted to the peaks of Gaussian runs of 1 and 4 chains.
 		elements := float64(probe.order) * float64(probe.order)
-		f.squares.add(usage{shared: 8, open: 75, pooled: 35, result: 50}, elements*float64(max(len(m.readers(name)), 1)))
+		each := usage{shared: 8, open: 75, pooled: 35, result: 50}
+		if probe.bare {
+			each = usage{shared: 8, open: 40, result: 24} // the graph, K and its scale, and room for a layer's cross-products
+		}
+		f.squares.add(each, elements*float64(max(len(m.readers(name)), 1)))
 	}
 	return f.admit(f.pooled)
 }
+
+// ClaimBareSquare implements [headroom.Ledger]. The survey tells the two claims apart.
+func (s scope) ClaimBareSquare(order int) error { return s.ClaimSquare(order) }
 
 // readers returns the configs that name the given node.
 func (m *Model) readers(name string) (configs []NodeConfig) {
@@ -150,6 +157,7 @@ func (s scope) Readers() []NodeConfig { return s.v.graph.model.readers(s.v.name)
 type survey struct {
 	scope
 	order int
+	bare  bool
 }
 
 var errSurveyed = errors.New("the node was only asked for its size")
@@ -157,6 +165,11 @@ var errSurveyed = errors.New("the node was only asked for its size")
 func (s *survey) ClaimSquare(order int) error {
 	s.order = order
 	return errSurveyed
+}
+
+func (s *survey) ClaimBareSquare(order int) error {
+	s.bare = true
+	return s.ClaimSquare(order)
 }
 
 func (s *survey) Parent(string, string) (Node, error) { return nil, errSurveyed }

@@ -59,6 +59,9 @@ type Network struct {
 	Variables []string
 	// Edges holds every pair, in the order (0,1), (0,2), ..., (1,2), ...
 	Edges []Edge
+	// EdgesOnly marks the network of a fixed graph with pairs = "edges". Edges then lacks the
+	// pairs that are not joined, and Precision is nil.
+	EdgesOnly bool
 	// Precision is the posterior mean of the node PrecisionName. It is nil for a
 	// graph alone.
 	Precision     *mat.SymDense

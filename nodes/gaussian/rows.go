@@ -39,6 +39,7 @@ type rows struct {
 
 	residual []float64
 	factor   *precision.Factor
+	thin     *thin // may be nil
 }
 
 // sums are those of residuals from origin, and of their products in the upper triangle.
@@ -51,7 +52,7 @@ func newRows(k *gwishart.Node, shape []int, mean *expr.Expr) (*rows, error) {
 	p := shape[len(shape)-1]
 	n := &rows{
 		precision: k, rows: expr.Len(shape) / p, p: p, value: engine.NewValue(shape...),
-		center: make([]float64, p), residual: make([]float64, p), factor: precision.NewFactor(k.Value()),
+		center: make([]float64, p), residual: make([]float64, p), factor: precision.NewFactor(k.Value()), thin: thinOf(k),
 	}
 	if mean != nil {
 		var err error
@@ -193,6 +194,13 @@ func (n *rows) add(s *sums, rows []int) {
 
 // LogDensity is that of the rows with their gaps filled.
 func (n *rows) LogDensity() float64 {
+	if n.alongEdges() {
+		sum := 0.0
+		for row := range n.rows {
+			sum += n.LogTerm(row)
+		}
+		return sum
+	}
 	count, scatter := n.Scatter()
 	constant := 0.0
 	if n.mean == nil {
@@ -217,6 +225,9 @@ func (n *rows) LogTerm(row int) float64 {
 }
 
 func (n *rows) logRow(residual []float64) float64 {
+	if n.thin != nil {
+		return precision.LogPeak(n.precision.LogDet(), n.p) - n.thin.distance(residual)/2
+	}
 	return precision.LogPeak(n.precision.LogDet(), n.p) - precision.Distance(n.precision.Value().Data(), residual)/2
 }
 

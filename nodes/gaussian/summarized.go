@@ -20,6 +20,8 @@ type summarized struct {
 	value            *engine.Value
 	count, constant  float64
 	scatter          *mat.SymDense
+	thin             *thin     // may be nil
+	onEdges          []float64 // the scatter on its pattern
 	expand           func() (engine.Predictor, error)
 }
 
@@ -29,7 +31,7 @@ func newSummarized(ctx context.Context, k *gwishart.Node, data *engine.Data, mea
 		return nil, err
 	}
 	p := len(center)
-	n := &summarized{precision: k, value: engine.NewValue(0), count: float64(data.Rows()), scatter: scatter}
+	n := &summarized{precision: k, value: engine.NewValue(0), count: float64(data.Rows()), scatter: scatter, thin: thinOf(k)}
 	n.expand = func() (engine.Predictor, error) {
 		values, err := data.Values(ctx)
 		if err != nil {
@@ -70,6 +72,13 @@ func (n *summarized) Scatter() (count float64, scatter *mat.SymDense) { return n
 func (*summarized) ConstantScatter() {}
 
 func (n *summarized) LogDensity() float64 {
+	if n.thin != nil {
+		if n.onEdges == nil {
+			n.onEdges = make([]float64, n.thin.Len())
+			n.thin.Gather(n.onEdges, n.scatter.RawSymmetric().Data, n.scatter.RawSymmetric().Stride)
+		}
+		return n.constant + n.thin.logDensity(n.count, n.onEdges)
+	}
 	return n.constant + precision.LogDensity(n.precision.Value().Data(), n.precision.LogDet(), n.count, n.scatter)
 }
 

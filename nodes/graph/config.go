@@ -38,6 +38,8 @@ type Config struct {
 	// Communities are those of the bridge measures: a table of lists of variables, or a list of
 	// such lists. Variables that it leaves out form one more (default: the communities found).
 	Communities engine.Param `toml:"communities"`
+	// Pairs says which pairs of a fixed graph are summarised: "all" (the default), or only its "edges".
+	Pairs string `toml:"pairs"`
 }
 
 // Pairs returns a list of pairs for a [Config], by name or by number counted from 1.
@@ -65,6 +67,10 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if err != nil {
 		return nil, err
 	}
+	edgesOnly, err := c.edgesOnly()
+	if err != nil {
+		return nil, err
+	}
 	isMap := !c.Edges.IsZero() && onlyFieldsRead(scope)
 	labels, err := c.labels(ctx, scope, file, isMap)
 	if err != nil {
@@ -73,7 +79,11 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	p := len(labels)
 	n := &Node{name: scope.Name(), labels: labels, isMap: isMap, value: engine.NewValue(0)}
 	if ledger, ok := scope.(headroom.Ledger); ok && !isMap {
-		if err := ledger.ClaimSquare(p); err != nil {
+		claim := ledger.ClaimSquare
+		if edgesOnly {
+			claim = ledger.ClaimBareSquare
+		}
+		if err := claim(p); err != nil {
 			return nil, err
 		}
 	}
@@ -98,6 +108,7 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 		return nil, err
 	}
 	n.SetGraph((*Graph)(start))
+	c.choosePairs(scope, n, edgesOnly)
 	return n, nil
 }
 

@@ -34,6 +34,7 @@ type Node struct {
 	children int
 	offered  []float64
 	networks []network
+	listed   *listing // nil if all pairs are summarised
 	visits   *tally.Visits
 	panel    gauge.Panel // may be nil
 }

@@ -51,7 +51,11 @@ func (n *Node) Link(children []engine.Child) error {
 
 func (n *Node) newTallies() {
 	for i := range n.networks {
-		n.networks[i].tally = tally.New(len(n.labels), n.networks[i].precision != nil)
+		if net := &n.networks[i]; n.listed != nil {
+			net.tally = tally.NewListed(&n.listed.Pattern, net.precision != nil)
+		} else {
+			net.tally = tally.New(len(n.labels), net.precision != nil)
+		}
 	}
 }
 
@@ -62,6 +66,12 @@ func (n *Node) Record(*engine.Rand) error {
 		edges, n.offered = n.offered, nil
 	}
 	for _, net := range n.networks {
+		if n.listed != nil {
+			if err := n.recordListed(net); err != nil {
+				return err
+			}
+			continue
+		}
 		if net.precision != nil {
 			if err := net.tally.AddPrecision(n.Graph().bits(), net.precision.Value().Data(), net.precision.Covariance()); err != nil {
 				return err

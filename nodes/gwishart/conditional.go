@@ -35,6 +35,9 @@ func (m *conditional) Info() engine.MoveInfo {
 func (m *conditional) Step(ctx context.Context, rng *engine.Rand) error {
 	n, d := m.node, &m.posterior
 	n.StepScale(rng)
+	if s := n.sparse(); s != nil && n.sampler == Auto {
+		return m.stepSparse(ctx, rng, s)
+	}
 	m.follow()
 	d.rng = rng.Rand
 	k := n.value.Edit()

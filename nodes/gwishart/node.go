@@ -68,6 +68,9 @@ type Node struct {
 	logDet     float64
 	own        *mat.SymDense
 	work       []float64
+
+	analyzed bool
+	algebra  *sparseAlgebra
 }
 
 // Value returns K.
@@ -143,6 +146,12 @@ func (n *Node) Covariance() *mat.SymDense {
 
 // LogDet returns log |K|, or -Inf if K is not positive definite.
 func (n *Node) LogDet() float64 {
+	if s := n.sparse(); s != nil {
+		if !s.follow(n.value) {
+			return math.Inf(-1)
+		}
+		return s.LogDet()
+	}
 	n.invert()
 	return n.logDet
 }
@@ -162,6 +171,11 @@ func (n *Node) invert() {
 		n.own, n.work = mat.NewSymDense(n.p, nil), make([]float64, linalg.InverseWork(n.p))
 	}
 	data := n.own.RawSymmetric().Data
+	if s := n.sparse(); s != nil && s.follow(n.value) {
+		s.Inverse(data)
+		n.OfferCovariance(n.own, s.LogDet())
+		return
+	}
 	copy(data, n.value.Data())
 	if logDet, ok := linalg.Invert(data, n.p, n.p, n.work); ok {
 		n.OfferCovariance(n.own, logDet)
@@ -178,7 +192,7 @@ func (n *Node) Link(children []engine.Child) error {
 			return fmt.Errorf("%s depends on this matrix through its key %q, which no move could sample correctly; "+
 				`only a layer, such as a gaussian node, may depend on it, through the key "precision"`, child.Name, child.Key)
 		}
-		if _, scatter := layer.Scatter(); scatter == nil || scatter.SymmetricDim() != n.p {
+		if !n.fits(layer) {
 			return fmt.Errorf("the layer %s does not give a cross-product for %d variables", child.Name, n.p)
 		}
 		n.layers = append(n.layers, layer)
@@ -192,6 +206,15 @@ func (n *Node) Link(children []engine.Child) error {
 		}
 	}
 	return n.checkScale()
+}
+
+// fits spares a sparse layer its dense cross-product: it takes its size from the node.
+func (n *Node) fits(layer Layer) bool {
+	if _, ok := layer.(sparseLayer); ok {
+		return true
+	}
+	_, scatter := layer.Scatter()
+	return scatter != nil && scatter.SymmetricDim() == n.p
 }
 
 // regression is a layer whose residuals say little before its mean has been drawn.

@@ -56,6 +56,8 @@ type Ledger interface {
 	// ClaimSquare announces that the node, and each that reads it, works on matrices of this
 	// order. The node calls it before it allocates or asks for a parent, and returns its error.
 	ClaimSquare(order int) error
+	// ClaimBareSquare is the same for a node that keeps no summary of every pair.
+	ClaimBareSquare(order int) error
 }
 
 // Format writes a number of bytes for a message.

@@ -98,3 +98,14 @@ func (s series) drain(name string) measure {
 	}
 	return m
 }
+
+// meanWeight is the posterior mean partial correlation of the pair from < to.
+func (s *sample) meanWeight(from, to int) float64 {
+	if !s.network.EdgesOnly {
+		return s.network.Edges[from*(2*s.p-from-1)/2+to-from-1].PartialCorrelation
+	}
+	if at, found := tally.Find(s.network.Edges, from, to); found {
+		return s.network.Edges[at].PartialCorrelation
+	}
+	return 0
+}

@@ -115,7 +115,7 @@ func (s *sample) bridgeMeans(ctx context.Context, strength, influence []summary,
 	err := s.each(ctx, 2000, func(d tally.Draw) {
 		for _, l := range d.Links {
 			from, to, w := int(l.From), int(l.To), float64(l.Weight)
-			if w*s.network.Edges[from*(2*s.p-from-1)/2+to-from-1].PartialCorrelation >= 0 {
+			if w*s.meanWeight(from, to) >= 0 {
 				continue
 			}
 			for _, i := range [2]int{from, to} {

@@ -40,7 +40,8 @@ func (p *Pool) fillIntervals(edges []engine.Edge) {
 				weights[c.place-i*p.p] = append(weights[c.place-i*p.p], c.weight)
 			}
 		}
-		for j := i + 1; j < p.p; j++ {
+		for len(edges) > 0 && edges[0].From == i {
+			j := edges[0].To
 			edges[0].PartialCorrelationQ5, edges[0].PartialCorrelationQ95 = Quantiles(append(work, weights[j]...), len(cursors))
 			edges, weights[j] = edges[1:], weights[j][:0]
 		}

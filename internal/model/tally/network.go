@@ -11,6 +11,7 @@ import (
 
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
+	"github.com/wishbone/wishbone/internal/numeric/sparse"
 )
 
 // strip is the number of columns that are transposed at a time.
@@ -21,6 +22,7 @@ const strip = 16
 type Network struct {
 	p             int
 	withPrecision bool
+	listed        *sparse.Pattern // if not nil, the pairs are only its edges
 
 	edges batches
 	// first is set only between loading a state of format 1 and the next draw.
@@ -48,7 +50,12 @@ func New(p int, withPrecision bool) *Network {
 	return &Network{p: p, withPrecision: withPrecision, sample: NewSample(p)}
 }
 
-func (t *Network) pairs() int { return t.firstPair(t.p) }
+func (t *Network) pairs() int {
+	if t.listed != nil {
+		return len(t.listed.Edges)
+	}
+	return t.firstPair(t.p)
+}
 
 // firstPair is the index of the pair (i, i+1).
 func (t *Network) firstPair(i int) int { return i * (2*t.p - i - 1) / 2 }
@@ -66,7 +73,7 @@ func (t *Network) allocate() {
 	t.correlation, t.links = make([]float64, t.pairs()), make([][]link, t.p)
 	t.diagonal, t.unit, t.moments, t.neighbors = nodes(), nodes(), newMoments(t.p), make([]int, 0, t.p)
 	t.draw = Draw{Diagonal: make([]float32, t.p), Predictability: make([]float32, t.p)}
-	if t.pairs() <= leastTracks { // a small graph never allocates again
+	if t.firstPair(t.p) <= leastTracks { // a small graph never allocates again
 		t.draw.Links = make([]Link, 0, t.pairs())
 		for i := range t.links {
 			t.links[i] = make([]link, 0, t.p-1-i)
@@ -102,11 +109,24 @@ func (t *Network) AddPrecision(g *bitgraph.Graph, k []float64, covariance *mat.S
 	}
 	t.allocate()
 	p, sigma := t.p, covariance.RawSymmetric()
+	t.addMeasures(g, k, sigma.Data, sigma.Stride+1)
+	for i := range p {
+		t.unit[i] = 1 / math.Sqrt(sigma.Data[i*sigma.Stride+i])
+	}
+	for i := range p - 1 {
+		kernel.AddProduct(t.correlation[t.firstPair(i):t.firstPair(i+1)], t.unit[i], sigma.Data[i*sigma.Stride:][i+1:p], t.unit[i+1:])
+	}
+	return nil
+}
+
+// addMeasures takes in all that needs only k and the variances, which stand so many places apart.
+func (t *Network) addMeasures(g *bitgraph.Graph, k, variances []float64, apart int) {
+	p := t.p
 	t.draw.Index, t.draw.Links = t.Draws(), t.draw.Links[:0]
 	for i := range p {
 		t.diagonal[i] += k[i*p+i]
 		t.unit[i] = 1 / math.Sqrt(k[i*p+i])
-		explained := max(1-1/(k[i*p+i]*sigma.Data[i*sigma.Stride+i]), 0)
+		explained := max(1-1/(k[i*p+i]*variances[i*apart]), 0)
 		t.moments.current[Predictability][i] = explained
 		t.draw.Diagonal[i], t.draw.Predictability[i] = float32(k[i*p+i]), float32(explained)
 	}
@@ -120,13 +140,6 @@ func (t *Network) AddPrecision(g *bitgraph.Graph, k []float64, covariance *mat.S
 	if t.sample.Due(t.draw.Index) {
 		t.sample.Add(t.draw)
 	}
-	for i := range p {
-		t.unit[i] = 1 / math.Sqrt(sigma.Data[i*sigma.Stride+i])
-	}
-	for i := range p - 1 {
-		kernel.AddProduct(t.correlation[t.firstPair(i):t.firstPair(i+1)], t.unit[i], sigma.Data[i*sigma.Stride:][i+1:p], t.unit[i+1:])
-	}
-	return nil
 }
 
 // addLinks takes in row i of the precision matrix.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/numeric/sparse"
 )
 
 // certain is how close to 1 a probability must be to count as 1. A doubt smaller
@@ -17,6 +18,7 @@ func certain(draws float64) float64 { return min(max(1/(draws+1), 5e-7), 1e-3) }
 type Pool struct {
 	p             int
 	withPrecision bool
+	listed        *sparse.Pattern
 
 	chains         []*Network // those with a draw
 	places         []int      // of those, from 1, among all that were added
@@ -27,7 +29,7 @@ type Pool struct {
 
 // Add takes in one chain, which must not change while the pool is in use.
 func (p *Pool) Add(chain *Network) {
-	p.p, p.withPrecision = chain.p, chain.withPrecision
+	p.p, p.withPrecision, p.listed = chain.p, chain.withPrecision, chain.listed
 	if p.added++; chain.Draws() == 0 {
 		return
 	}
@@ -41,6 +43,9 @@ func (p *Pool) Add(chain *Network) {
 // Network returns the pooled summary, without names. prior gives the prior
 // probability of each edge.
 func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
+	if p.listed != nil {
+		return p.listedNetwork()
+	}
 	n, nan := float64(p.draws), math.NaN()
 	result := engine.Network{Edges: make([]engine.Edge, 0, p.p*(p.p-1)/2)}
 	if p.withPrecision {

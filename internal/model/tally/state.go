@@ -47,10 +47,10 @@ func (t *Network) Save(w *wire.Writer) {
 
 // Load replaces the summary with what Save wrote.
 func (t *Network) Load(r *wire.Reader) {
-	*t = *New(t.p, t.withPrecision)
+	*t = Network{p: t.p, withPrecision: t.withPrecision, listed: t.listed, sample: NewSample(t.p)}
 	head, draws := r.Int(), r.Int()
 	switch {
-	case draws < 0 || head < 0 && head != -stateFormat:
+	case draws < 0 || head != -stateFormat && (head < 0 || t.listed != nil):
 		r.Fail()
 	case head >= 0:
 		t.loadFirst(r, head, draws)

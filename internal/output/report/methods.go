@@ -230,7 +230,7 @@ func (m *methods) diagnostics() {
 }
 
 func (m *methods) summaries() {
-	if slices.ContainsFunc(m.result.Networks, func(n engine.Network) bool { return n.Precision != nil }) {
+	if slices.ContainsFunc(m.result.Networks, func(n engine.Network) bool { return n.Precision != nil || n.Strength != nil }) {
 		m.say("Partial correlations and measures of the network are posterior means over all sampled graphs, with 90%% credible intervals.")
 	} else if len(m.result.Networks) == 0 {
 		m.say("Estimates are posterior means with 90%% credible intervals.")

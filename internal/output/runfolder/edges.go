@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -45,13 +46,14 @@ func ReadNetworks(dir string) (networks []engine.Network, cautions []string, err
 		return nil, nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	if networks, err = parseEdges(file); err != nil {
+	if networks, err = parseEdges(file, m.EdgesOnly); err != nil {
 		return nil, nil, refusef("%s is not as the run wrote it: %w", path, err)
 	}
 	return networks, cautions, nil
 }
 
-func parseEdges(file io.Reader) (networks []engine.Network, err error) {
+// parseEdges takes the variables of a network that lists only its edges from edgesOnly, since the table shows neither their order nor the islands.
+func parseEdges(file io.Reader, edgesOnly map[string][]string) (networks []engine.Network, err error) {
 	r := csv.NewReader(file)
 	r.ReuseRecord = true
 	if header, _ := r.Read(); !slices.Equal(header, edgesHeader()) && !slices.Equal(header, edgesHeader()[:firstEdgeColumns]) {
@@ -60,20 +62,25 @@ func parseEdges(file io.Reader) (networks []engine.Network, err error) {
 	var index map[string]int
 	for {
 		record, err := r.Read()
-		if errors.Is(err, io.EOF) && networks != nil {
-			return networks, checkPairs(networks)
+		if errors.Is(err, io.EOF) && len(networks)+len(edgesOnly) > 0 {
+			return withEdgeless(networks, edgesOnly), checkPairs(networks, edgesOnly)
 		} else if err != nil {
 			return nil, err
 		}
 		if name := csvout.Unguard(record[0]); networks == nil || networks[len(networks)-1].Name != name {
-			networks, index = append(networks, engine.Network{Name: name}), map[string]int{}
+			variables := slices.Clone(edgesOnly[name])
+			networks, index = append(networks, engine.Network{Name: name, Variables: variables, EdgesOnly: variables != nil}), map[string]int{}
+			for i, variable := range variables {
+				index[variable] = i
+			}
 		}
 		n := &networks[len(networks)-1]
 		variable := func(cell string) int {
-			if _, known := index[cell]; !known {
-				index[cell], n.Variables = len(n.Variables), append(n.Variables, csvout.Unguard(cell))
+			name := csvout.Unguard(cell)
+			if _, known := index[name]; !known {
+				index[name], n.Variables = len(n.Variables), append(n.Variables, name)
 			}
-			return index[cell]
+			return index[name]
 		}
 		e := engine.Edge{From: variable(record[1]), To: variable(record[2]), PartialCorrelationQ5: math.NaN(), PartialCorrelationQ95: math.NaN()}
 		figures := [...]*float64{
@@ -93,9 +100,21 @@ func parseEdges(file io.Reader) (networks []engine.Network, err error) {
 	}
 }
 
-func checkPairs(networks []engine.Network) error {
+// withEdgeless adds the networks that have no line in the table.
+func withEdgeless(networks []engine.Network, edgesOnly map[string][]string) []engine.Network {
+	for _, name := range slices.Sorted(maps.Keys(edgesOnly)) {
+		if !slices.ContainsFunc(networks, func(n engine.Network) bool { return n.Name == name }) {
+			networks = append(networks, engine.Network{Name: name, Variables: edgesOnly[name], EdgesOnly: true})
+		}
+	}
+	return networks
+}
+
+func checkPairs(networks []engine.Network, edgesOnly map[string][]string) error {
 	for _, n := range networks {
-		if p := len(n.Variables); len(n.Edges) != p*(p-1)/2 {
+		if p := len(n.Variables); n.EdgesOnly && p != len(edgesOnly[n.Name]) {
+			return fmt.Errorf("the network %s has the unknown variable %q", n.Name, n.Variables[p-1])
+		} else if !n.EdgesOnly && len(n.Edges) != p*(p-1)/2 {
 			return fmt.Errorf("the network %s has %d pairs for %d variables", n.Name, len(n.Edges), p)
 		}
 	}

@@ -36,6 +36,7 @@ type manifest struct {
 	Converged      *bool                `json:"converged,omitempty"`
 	Warnings       []string             `json:"warnings"`
 	DataWarnings   []engine.DataWarning `json:"data_warnings"`
+	EdgesOnly      map[string][]string  `json:"edges_only,omitempty"` // the variables of each network of which edges.csv has only the edges
 	Version        string               `json:"version"`
 	Kernel         string               `json:"kernel"`
 	Spec           json.RawMessage      `json:"spec"`

@@ -53,7 +53,7 @@ func (f *Folder) isCurrent(name string) bool {
 }
 
 func (f *Folder) writeTables(result *engine.Result) (err error) {
-	f.manifest.Files = nil
+	f.manifest.Files, f.manifest.EdgesOnly = nil, map[string][]string{}
 	table := func(name string, fill func(*lines)) {
 		if err != nil {
 			return
@@ -72,6 +72,9 @@ func (f *Folder) writeTables(result *engine.Result) (err error) {
 	}
 	var strengths []engine.Network
 	for _, network := range result.Networks {
+		if network.EdgesOnly {
+			f.manifest.EdgesOnly[network.Name] = network.Variables
+		}
 		if network.Precision != nil {
 			table("precision/"+network.PrecisionName, func(l *lines) { l.precision(network) })
 		}

@@ -53,7 +53,7 @@ func (s *Study) Density() float64 { return s.Fits[0].Expected / float64(len(s.pa
 func (s *Study) Add(prior Prior, result *engine.Result) {
 	f := Fit{Prior: prior, Contrasts: -1, Converged: result.Converged, Partial: result.Partial, Approximations: result.Approximations}
 	for _, n := range result.Networks {
-		if n.Precision == nil {
+		if n.Strength == nil {
 			continue // a graph that groups share, whose edges they repeat
 		}
 		for _, e := range n.Edges {

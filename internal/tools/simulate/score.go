@@ -71,7 +71,21 @@ type Bin struct {
 func Compare(network engine.Network, truth *graph.Graph) (s Score) {
 	edges := slices.Clone(network.Edges)
 	slices.SortFunc(edges, func(a, b engine.Edge) int { return cmp.Compare(a.Probability, b.Probability) })
-	var below, tiedTrue, tiedFalse float64
+	// Pairs that the network does not list have probability 0.
+	pairs := len(edges)
+	if p := len(network.Variables); network.EdgesOnly {
+		pairs, s.Missed = p*(p-1)/2, truth.Size()
+		for _, e := range edges {
+			if truth.Has(e.From, e.To) {
+				s.Missed--
+			}
+		}
+		s.Calibration[0] = Bin{Pairs: pairs - len(edges), True: s.Missed}
+		s.Brier = float64(s.Missed) / float64(max(pairs, 1))
+	}
+	var tiedTrue, tiedFalse float64
+	below := float64(pairs - len(edges) - s.Missed)
+	s.AUC = float64(s.Missed) * below / 2
 	for i, e := range edges {
 		bin, miss := &s.Calibration[min(int(e.Probability*5), 4)], e.Probability
 		bin.Pairs, bin.Expected = bin.Pairs+1, bin.Expected+e.Probability
@@ -89,7 +103,7 @@ func Compare(network engine.Network, truth *graph.Graph) (s Score) {
 		case chosen:
 			s.False++
 		}
-		s.Brier += miss * miss / float64(len(edges))
+		s.Brier += miss * miss / float64(pairs)
 		if i+1 == len(edges) || edges[i+1].Probability > e.Probability {
 			s.AUC += tiedTrue * (below + tiedFalse/2)
 			below, tiedTrue, tiedFalse = below+tiedFalse, 0, 0
