@@ -46,6 +46,7 @@ func TestSharesUnderCategories(t *testing.T) {
 	for method, move := range map[string]string{
 		"conjugate dirichlet": "",
 		"pairs of shares":     `moves = [{type = "slice", target = "w"}]`,
+		"nuts":                `moves = [{type = "nuts", target = "w"}]`,
 	} {
 		model := modeltest.Compile(t, run+`data.d = {file = "d.csv"}
 nodes.w = {type = "dirichlet", alpha = [0.5, 1, 2], size = [2, 3]}
@@ -66,7 +67,7 @@ func TestOnlyWholeRowsAreConjugate(t *testing.T) {
 nodes.w = {type = "dirichlet", alpha = 1, size = [3, 3]}
 nodes.z = {type = "categorical", p = [0.2, 0.3, 0.5], size = 4}
 nodes.y = {type = "categorical", p = "`+p+`", observed = "d.y"}`, "d.csv", "y\n1\n2\n2\n1\n")
-		want := "slice"
+		want := "nuts"
 		if conjugate {
 			want = "conjugate"
 		}

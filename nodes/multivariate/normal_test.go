@@ -117,6 +117,46 @@ nodes.y = {type = "mvnormal", mean = "m", precision = `+matrixText+`, observed =
 	}, nil)
 }
 
+// A latent process under normal noise has the posterior of the model with the process integrated out.
+// The data fix some directions, and the nearly singular prior fixes the others.
+func TestGaussianProcessAgainstQuadrature(t *testing.T) {
+	y := []float64{1.9, 2.2, 1.4, 0.1, -1.2, -1.5, -0.6, 0.9}
+	file := "x,y\n"
+	for i, value := range y {
+		file += fmt.Sprintf("%d,%g\n", i, value)
+	}
+	want, total := map[string]float64{}, 0.0
+	for logRho := -1.0; logRho < 3; logRho += 0.05 {
+		for logA := -4.0; logA < 4; logA += 0.1 {
+			rho, a, c := math.Exp(logRho), math.Exp(logA), mat.NewSymDense(8, nil)
+			for i := range 8 {
+				for j := range i {
+					c.SetSym(i, j, a*a*math.Exp(-math.Pow(float64(i-j)/rho, 2)/2))
+				}
+				c.SetSym(i, i, a*a+0.04)
+			}
+			law, _ := distmv.NewNormal(make([]float64, 8), c, nil)
+			weight := math.Exp(law.LogProb(y) - math.Pow((logRho-1)/0.3, 2)/2 - math.Pow(logA/0.7, 2)/2)
+			total += weight
+			want["rho"], want["a"], want["rho²"] = want["rho"]+weight*rho, want["a"]+weight*a, want["rho²"]+weight*rho*rho
+			want["f[1]"] += weight * (y[0] + 0.04*law.ScoreInput(nil, y)[0])
+		}
+	}
+	for name := range want {
+		want[name] /= total
+	}
+	const priors = run + `data.d = {file = "d.csv"}
+nodes.rho = {type = "log-normal", meanlog = 1, sdlog = 0.3}
+nodes.a = {type = "log-normal", meanlog = 0, sdlog = 0.7}
+`
+	const kernel = "a^2 * exp(-distance(d.x)^2 / (2 * rho^2))"
+	latent := modeltest.Compile(t, priors+`nodes.f = {type = "mvnormal", mean = 0, covariance = "`+kernel+` + 1e-10 * identity(8)"}
+nodes.y = {type = "normal", mean = "f", sd = 0.2, observed = "d.y"}`, "d.csv", file)
+	modeltest.Moments(t, latent, 2500, want, nil)
+	delete(want, "f[1]")
+	modeltest.Moments(t, modeltest.Compile(t, priors+`nodes.y = {type = "mvnormal", mean = 0, covariance = "`+kernel+` + 0.04 * identity(8)", observed = "d.y"}`, "d.csv", file), 2500, want, nil)
+}
+
 func TestResume(t *testing.T) {
 	model := modeltest.Compile(t, `run = {seed = 1, warmup = 100, waic = true, predict = ["y", "shares"]}
 data.d = {file = "d.csv"}

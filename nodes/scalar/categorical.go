@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
@@ -47,6 +48,9 @@ func (c Categorical) NewNode(ctx context.Context, scope engine.Scope) (engine.No
 			expr.Describe(p.Shape()), n.Terms())
 	}
 	n.weights = make([]float64, n.categories)
+	if _, info, ok := p.Node(); ok && info.Domain.Kind == engine.Simplex {
+		n.shares = slices.ContainsFunc(p.Inputs(), n.takesRowsOf)
+	}
 	if p.Constant() {
 		err = n.checkConstant(scope)
 	}
@@ -58,6 +62,8 @@ type categorical struct {
 	p *expr.Expr
 	// stride is the distance in p between the rows of two elements: 0 if they share one.
 	stride int
+	// shares is set if the rows of p are those of a simplex, which need not be summed.
+	shares bool
 
 	// weights is the row of p that starts at start, as it was at a version. total is NaN if it is not valid.
 	weights []float64
@@ -110,6 +116,12 @@ func (n *categorical) load(i int) {
 }
 
 func (n *categorical) logMass(i, category int) float64 {
+	if n.shares {
+		if p := n.p.At(i*n.stride + category); p > 0 {
+			return math.Log(p)
+		}
+		return math.Inf(-1)
+	}
 	if n.load(i); math.IsNaN(n.total) {
 		return math.Inf(-1)
 	}
@@ -133,16 +145,28 @@ func (n *categorical) reads(i int, visit func(*engine.Value, int)) {
 	}
 }
 
-// Chosen gives a dirichlet parent x its counts, if each row of p is a row of x.
-func (n *categorical) Chosen(x *engine.Value) func(counts []float64) {
-	if shape := x.Shape(); !n.p.On(x).Identity || shape[len(shape)-1] != n.categories {
-		return nil
+// takesRowsOf reports whether each row of p is a row of x.
+func (n *categorical) takesRowsOf(x *engine.Value) bool {
+	if shape := x.Shape(); !n.p.On(x).Identity || len(shape) == 0 || shape[len(shape)-1] != n.categories {
+		return false
 	}
+	first := 0
 	for i := range n.p.Len() {
-		first, _ := n.p.Monomial(i-i%n.categories, x)
-		if element, _ := n.p.Monomial(i, x); first%n.categories != 0 || element != first+i%n.categories {
-			return nil
+		element, _ := n.p.Monomial(i, x)
+		if i%n.categories == 0 {
+			first = element
 		}
+		if first%n.categories != 0 || element != first+i%n.categories {
+			return false
+		}
+	}
+	return true
+}
+
+// Chosen gives a dirichlet parent x its counts.
+func (n *categorical) Chosen(x *engine.Value) func(counts []float64) {
+	if !n.takesRowsOf(x) {
+		return nil
 	}
 	return func(counts []float64) {
 		first, factor := 0, 0.0
