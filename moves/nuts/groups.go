@@ -45,7 +45,9 @@ func (Config) Groups(ctx context.Context, open []engine.Target) (groups [][]stri
 
 func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*candidate, err error) {
 	for _, target := range open {
-		if info := target.Node().Info(); info.Observed || info.Domain.Kind != engine.Continuous || len(target.Children()) == 0 {
+		info := target.Node().Info()
+		smooth := slices.Contains([]engine.Kind{engine.Continuous, engine.Simplex, engine.Constrained}, info.Domain.Kind)
+		if info.Observed || !smooth || len(target.Children()) == 0 {
 			continue
 		}
 		model, err := engine.GradientOf(target)
