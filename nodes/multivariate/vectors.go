@@ -36,7 +36,7 @@ func (v *vectors) row(all []float64, row int) []float64 { return all[row*v.width
 
 // build shapes the value by the data, the size, or else as given. It leaves 0 in the gaps.
 func (v *vectors) build(ctx context.Context, scope engine.Scope, size engine.Param, observed string, otherwise []int) (cells expr.Cells, err error) {
-	shape, cells, err := expr.ShapeAndCells(ctx, scope, size, observed, otherwise)
+	shape, cells, err := expr.ShapeAndCells(ctx, scope, expr.ReadCells, size, observed, otherwise)
 	if err != nil {
 		return cells, err
 	}

@@ -28,7 +28,7 @@ func (l limits) build(ctx context.Context, scope engine.Scope, f family, size en
 		return nil, err
 	}
 	n.alike = !slices.ContainsFunc(n.inputs(), differs)
-	shape, cells, err := expr.ShapeAndCells(ctx, scope, size, observed, expr.Widest(n.inputs()...))
+	shape, cells, err := expr.ShapeAndCells(ctx, scope, expr.ReadCells, size, observed, expr.Widest(n.inputs()...))
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func (c Categorical) NewNode(ctx context.Context, scope engine.Scope) (engine.No
 	if name, info, ok := p.Node(); ok && !info.Observed && !within(info.Domain, nonNegative.domain()) {
 		return nil, engine.KeyErrorf("p", "must be 0 or more, and the distribution of %s allows other values; make it a dirichlet node, or write exp(%[1]s)", name)
 	}
-	if err := n.build(ctx, scope, c.Size, c.Observed, shape); err != nil {
+	if err := n.build(ctx, scope, expr.ReadCategories, c.Size, c.Observed, shape); err != nil {
 		return nil, err
 	}
 	if n.stride > 0 && shape[0] != n.Terms() {

@@ -36,8 +36,8 @@ type choice struct {
 }
 
 // build shapes the value by the data, the size, or else as given.
-func (n *choice) build(ctx context.Context, scope engine.Scope, size engine.Param, observed string, otherwise []int) error {
-	shape, cells, err := expr.ShapeAndCells(ctx, scope, size, observed, otherwise)
+func (n *choice) build(ctx context.Context, scope engine.Scope, read expr.CellReader, size engine.Param, observed string, otherwise []int) error {
+	shape, cells, err := expr.ShapeAndCells(ctx, scope, read, size, observed, otherwise)
 	if err != nil {
 		return err
 	}

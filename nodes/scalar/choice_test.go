@@ -1,6 +1,7 @@
 package scalar_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -121,4 +122,42 @@ nodes.b = {type = "normal", mean = 0, sd = 1, size = 3}
 nodes.cut = {type = "normal", size = 2, mean = 0, sd = 2, ordered = true}
 nodes.y = {`+node+"}", "d.csv", ordinalFile), "b", "cut")
 	}
+}
+
+func TestCategoriesOfText(t *testing.T) {
+	model := modeltest.Compile(t, `data.d = {file = "d.csv"}
+nodes.w = {type = "dirichlet", alpha = [1, 1]}
+nodes.y = {type = "categorical", p = "w", observed = "d.pet"}`, "d.csv", "x,pet\n1,dog\n2,cat\n3,NA\n4,dog\n5,dog\n")
+	if warnings := strings.Join(model.Plan().Warnings, "\n"); !strings.Contains(warnings, "1 = dog, 2 = cat") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	modeltest.Variable(t, modeltest.Run(t, model).Variable("w[1]"), 4.0/6, 0)
+}
+
+// The labels of a mixture of two are summed out of the reference.
+func TestMixtureAgainstQuadrature(t *testing.T) {
+	y := []float64{-2.1, -1.3, -1.7, -0.4, 0.2, 1.6, 2.4, 1.1, 1.9, 2.8}
+	want, total := map[string]float64{}, 0.0
+	for mu := -2.0; mu < 6; mu += 0.05 {
+		for w := 0.005; w < 1; w += 0.01 {
+			weight := math.Exp(-mu*mu/8) * w
+			for _, y := range y {
+				weight *= w*distuv.Normal{Mu: -1, Sigma: 1}.Prob(y) + (1-w)*distuv.Normal{Mu: mu, Sigma: 0.7}.Prob(y)
+			}
+			total += weight
+			want["mu"], want["mu²"], want["w[1]"] = want["mu"]+weight*mu, want["mu²"]+weight*mu*mu, want["w[1]"]+weight*w
+		}
+	}
+	for name := range want {
+		want[name] /= total
+	}
+	model := modeltest.Compile(t, `run = {seed = 1, warmup = 20}
+data.d = {file = "d.csv"}
+nodes.w = {type = "dirichlet", alpha = [2, 1]}
+nodes.z = {type = "categorical", p = "w", size = 10}
+nodes.mu = {type = "normal", mean = 0, sd = 2, lower = -2}
+nodes.y = {type = "normal", mean = "cbind(-1, mu)[z]", sd = "cbind(1, 0.7)[z]", observed = "d.y"}`,
+		"d.csv", "y\n"+strings.ReplaceAll(strings.Trim(fmt.Sprint(y), "[]"), " ", "\n"))
+	modeltest.Moments(t, model, 10000, want, nil)
+	modeltest.Restores(t, model, 25)
 }

@@ -46,7 +46,7 @@ func (c OrderedLogit) NewNode(ctx context.Context, scope engine.Scope) (_ engine
 			}
 		}
 	}
-	if err := n.build(ctx, scope, c.Size, c.Observed, n.location.Shape()); err != nil {
+	if err := n.build(ctx, scope, expr.ReadCells, c.Size, c.Observed, n.location.Shape()); err != nil {
 		return nil, err
 	}
 	n.location, err = fit("location", n.location, n.value.Shape())

@@ -84,7 +84,7 @@ func offsets(name string, x *Expr, size, stride int) (*Expr, error) {
 		return numbers(all, size), nil
 	}
 	offset := func(i float64) float64 {
-		if i < 1 || i > float64(size) || i != math.Trunc(i) {
+		if k := int(i); k < 1 || k > size || i != float64(k) {
 			return math.NaN()
 		}
 		return (i - 1) * float64(stride)

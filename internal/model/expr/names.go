@@ -158,22 +158,27 @@ func (c *compiler) groups(set, column string) (*Expr, error) {
 	if gap := slices.Index(codes, 0); gap >= 0 {
 		return nil, fmt.Errorf("observation %d of %s.%s is missing, so it cannot be an index; fill it in, or remove the row", gap+1, set, column)
 	}
-	meaning, words := make([]float64, len(levels)), false
-	for k, level := range levels {
-		meaning[k], err = strconv.ParseFloat(level, 64)
-		words = words || err != nil
-	}
-	if words {
-		key := make([]string, len(levels))
-		for k, level := range levels {
-			meaning[k], key[k] = float64(k+1), fmt.Sprintf("%d = %s", k+1, level)
-		}
-		c.scope.Warn(fmt.Sprintf("%s.%s holds text, which is numbered in order of appearance: %s", set, column, suggest.List(key)))
-	}
+	meaning, _ := numberLevels(c.scope, set+"."+column, levels)
 	e := numbers(make([]float64, len(codes)), len(codes))
 	for i, code := range codes {
 		e.data[i] = meaning[code-1]
 	}
 	e.perRow = true
 	return e, nil
+}
+
+// numberLevels gives the number that each level of a column stands for, and warns if they are words.
+func numberLevels(scope engine.Scope, name string, levels []string) (meaning []float64, words bool) {
+	for _, level := range levels {
+		x, err := strconv.ParseFloat(level, 64)
+		meaning, words = append(meaning, x), words || err != nil
+	}
+	if words {
+		key := make([]string, len(levels))
+		for k, level := range levels {
+			meaning[k], key[k] = float64(k+1), fmt.Sprintf("%d = %s", k+1, level)
+		}
+		scope.Warn(fmt.Sprintf("%s holds text, which is numbered in order of appearance: %s", name, suggest.List(key)))
+	}
+	return meaning, words
 }
