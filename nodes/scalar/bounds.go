@@ -113,7 +113,7 @@ func (n *node) cut() (err error) {
 	for i := range n.fixedMass {
 		n.evaluate(i, len(n.args))
 		lower, upper := n.cutAt(i)
-		if n.fixedMass[i] = n.keptMass(&n.current, lower, upper, false).logMass; !finite.has(n.fixedMass[i]) {
+		if n.fixedMass[i] = n.mass(&n.kept, &n.current, lower, upper, false).logMass; !finite.has(n.fixedMass[i]) {
 			return engine.KeyErrorf(key, "leaves no probability%s under these parameters; widen the bounds", expr.Place(shape, i))
 		}
 	}

@@ -93,11 +93,13 @@ x = { type = "deterministic", value = "s[2]" }`, -5, 7, func(x float64) float64 
 x = { type = "deterministic", value = "s[1]" }`, 0, 9, func(x float64) float64 { return math.Exp(-3 * x) }},
 	} {
 		mean := quad.Fixed(func(x float64) float64 { return x * c.density(x) }, c.from, c.to, 200, nil, 0) / quad.Fixed(c.density, c.from, c.to, 200, nil, 0)
-		var draws []float64
-		modeltest.Steps(t, modeltest.Compile(t, withTimes+c.nodes, "d.csv", times), 12000, func(chain *engine.Chain) {
-			draws = append(draws, chain.Node("x").Value().Data()[0])
-		})
-		modeltest.Mean(t, c.nodes, draws, mean)
+		for _, moves := range []string{"", fmt.Sprintf("moves = [{ type = \"slice\", target = %q }]\n", c.nodes[:1])} {
+			var draws []float64
+			modeltest.Steps(t, modeltest.Compile(t, moves+withTimes+c.nodes, "d.csv", times), 12000, func(chain *engine.Chain) {
+				draws = append(draws, chain.Node("x").Value().Data()[0])
+			})
+			modeltest.Mean(t, moves+c.nodes, draws, mean)
+		}
 	}
 }
 

@@ -136,69 +136,16 @@ func (d *design) addPart(part *expr.Expr, in []*engine.Value) {
 	}
 }
 
-// location returns the parameter that the node is an error around, or -1. The next one is the error's scale.
-func (n *node) location() int {
-	switch n.family.(type) {
-	case normal, logNormal, cauchy, laplace, logistic:
-		return 0
-	case studentT:
-		return 1
-	}
-	return -1
-}
-
-// addRows gives a node that is itself among the columns the rows location - value.
-func (n *node) addRows(d *design, parents []*engine.Value) bool {
-	own, moves := d.first[n.value]
-	moves = moves && n.family != flat{}
-	traced := true
-	for k, e := range n.inputs() {
-		f, isLinked := n.family.(linked)
-		var predictor *expr.Expr
-		if isLinked && k == len(n.args)-1 && n.plainLaw() {
-			if predictor = e.Resolved().Argument(f.link()); predictor != nil {
-				e = predictor
-			}
+// linearIn returns the parents in which all of e is linear, whose rows are left to the caller, and files those of the rest.
+func (d *design) linearIn(e *expr.Expr, parents []*engine.Value) (linear []*engine.Value, traced bool) {
+	traced = e.LinearParts(parents, func(part *expr.Expr, in []*engine.Value) {
+		if part == e {
+			linear = in
+		} else {
+			d.addPart(part, in)
 		}
-		isLocation := k == n.location()
-		var linear []*engine.Value
-		traced = e.LinearParts(parents, func(part *expr.Expr, in []*engine.Value) {
-			if part == e {
-				linear = in
-			} else {
-				d.addPart(part, in)
-			}
-		}) && traced
-		for i := 0; (linear != nil || isLocation && moves) && i < n.Terms() && d.products <= maxProducts; i++ {
-			if !n.counts(i) {
-				continue
-			}
-			var row designRow
-			if d.addSlopes(e, i, linear, 1); isLocation && moves {
-				d.add(own+i, -1)
-			}
-			if isLocation {
-				row.of, row.term = n, i
-			} else if predictor != nil {
-				row.gain = n.gain(i)
-			}
-			d.finish(row)
-		}
-	}
-	return traced
-}
-
-// gain is the way in which a linear predictor can run off while the element's probability tends to 1, or 0.
-func (n *node) gain(i int) float64 {
-	switch y := n.value.Data()[i]; {
-	case n.unknown(i):
-		return 0
-	case y == 0:
-		return -1
-	case n.family == bernoulli{}, n.family == binomial{} && n.args[0].Constant() && y == n.args[0].At(i):
-		return 1
-	}
-	return 0
+	})
+	return linear, traced
 }
 
 // allows reports whether the columns can go for ever along v without meeting a bound or breaking an order.

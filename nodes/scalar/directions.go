@@ -74,14 +74,14 @@ func (f *factored) backward(b []float64) {
 	}
 }
 
-// prune zeroes the elements of v that move the rows by less than rounding may have left.
-func prune(v, norms []float64) {
+// prune zeroes the elements of v that move the rows by less than a share of what the largest does.
+func prune(v, norms []float64, share float64) {
 	most := 0.0
 	for j := range v {
 		most = max(most, math.Abs(v[j])*norms[j])
 	}
 	for j := range v {
-		if norms[j] > 0 && math.Abs(v[j])*norms[j] < 1e-9*most {
+		if norms[j] > 0 && math.Abs(v[j])*norms[j] < share*most {
 			v[j] = 0
 		}
 	}
@@ -101,7 +101,7 @@ func (d *design) freeDirections(keep func(*designRow) bool) (found [][]float64) 
 		copy(v, f.lower[j*d.width:][:j])
 		f.backward(v[:j])
 		v[j] = -1
-		prune(v, f.norms)
+		prune(v, f.norms, 1e-9)
 		change, size := 0.0, 0.0
 		for i := range d.rows {
 			if keep(&d.rows[i]) {
@@ -154,7 +154,7 @@ func (d *design) separation() []float64 {
 		}
 		for _, v := range [][]float64{step, slices.Clone(at)} {
 			if gain, loss := d.along(v); gain > 0.01 && loss <= 1e-9*gain {
-				if prune(v, norms); d.allows(v) {
+				if prune(v, norms, 1e-6); d.allows(v) {
 					return v
 				}
 			}

@@ -16,8 +16,10 @@ func (n *node) CheckPosterior(model []engine.Target) (blamed string, err error) 
 	}
 	c := propriety{targets: map[*node]engine.Target{}}
 	for _, target := range model {
+		info := target.Node().Info()
+		c.counted = c.counted || info.Observed && info.Domain.Kind == engine.Discrete
 		if other, ok := target.Node().(*node); ok {
-			if c.targets[other], c.nodes = target, append(c.nodes, other); other.improper() {
+			if c.targets[other] = target; other.improper() {
 				c.flat = append(c.flat, other)
 			}
 		}
@@ -35,10 +37,11 @@ func (n *node) CheckPosterior(model []engine.Target) (blamed string, err error) 
 
 func (n *node) improper() bool { return n.family == flat{} && (n.lower == nil || n.upper == nil) }
 
-// propriety holds a model's scalar nodes, parents first. Each check returns a node and a reason, or nil.
+// propriety holds a model's scalar nodes, and lists the unbounded flat ones. Each check returns a node and a reason, or nil.
 type propriety struct {
-	nodes, flat []*node
-	targets     map[*node]engine.Target
+	flat    []*node
+	counted bool // whether some data are whole numbers
+	targets map[*node]engine.Target
 }
 
 func (c *propriety) uninformed() (*node, string) {
@@ -132,7 +135,7 @@ func (c *propriety) collinear() (*node, string) {
 }
 
 func (c *propriety) separated() (*node, string) {
-	if !slices.ContainsFunc(c.nodes, func(n *node) bool { _, ok := n.family.(linked); return ok && n.info.Observed }) {
+	if !c.counted {
 		return nil, ""
 	}
 	d := newDesign(c.flat, c.targets)
@@ -144,8 +147,8 @@ func (c *propriety) separated() (*node, string) {
 		return nil, ""
 	}
 	n, names, _ := d.moved(v)
-	return n, "the outcomes are separated, so the fit improves for ever along " + names + ", as when a predictor splits the 0s from the 1s " +
-		"or a group has only 0s; use a proper prior, such as student-t with df = 3 and scale = 2.5 on scaled predictors"
+	return n, "the outcomes are separated, so the fit improves for ever along " + names + ", as when a predictor splits the 0s from the 1s, " +
+		"a group has only 0s, or an end category is empty; use a proper prior, such as student-t with df = 3 and scale = 2.5 on scaled predictors"
 }
 
 // looseScale finds a flat scale s of m values whose locations have r free directions. The

@@ -23,6 +23,10 @@ func TestImproperPosteriorsAreRefused(t *testing.T) {
 	effects := func(size int, mean, sd string) string {
 		return fmt.Sprintf("u = { type = \"normal\", size = %d, mean = %q, sd = %q }\n", size, mean, sd)
 	}
+	graded := func(cuts int, location string) string {
+		return flat("c", fmt.Sprintf(", size = %d, ordered = true", cuts)) +
+			fmt.Sprintf(`y = { type = "ordered-logit", location = %q, cutpoints = "c", observed = "d.g" }`, location)
+	}
 	a, b, s, b3, b4 := flat("a", ""), flat("b", ""), flat("s", ", lower = 0"), flat("b", ", size = 3"), flat("b", ", size = 4")
 	for _, c := range [][2]string{
 		{a, "nothing observed depends on a"},
@@ -53,6 +57,9 @@ func TestImproperPosteriorsAreRefused(t *testing.T) {
 		{a + b + logit("d.event", "a + b * d.g"), ""},
 		{b3 + `y = { type = "poisson", rate = "exp(b[d.g])", observed = "d.low" }`, "separated"},
 		{b3 + `y = { type = "poisson", rate = "exp(b[d.g])", observed = "d.event" }`, ""},
+		{b + graded(2, "b * d.t"), ""},
+		{a + b + graded(2, "a + b * d.t"), "cannot tell a, c[1], c[2] apart"},
+		{b + graded(3, "b * d.t"), "along c[3],"},
 	} {
 		refusedWithTimes(t, c[0], c[1])
 	}

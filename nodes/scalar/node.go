@@ -28,9 +28,9 @@ type node struct {
 	// alike is set if all elements have the same parameters and bounds.
 	alike bool
 	// fixedMass holds the log of the mass that each element's cut keeps, if that is constant.
-	fixedMass []float64
-	kept      normalizer
-	censored  []side // nil if no element is
+	fixedMass  []float64
+	kept, past lastMass
+	censored   []side // nil if no element is
 
 	value   *engine.Value
 	info    engine.NodeInfo

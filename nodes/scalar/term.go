@@ -49,7 +49,7 @@ func (n *node) term(i int, x float64, p *arguments, lower, upper float64, d *ter
 	case n.fixedMass != nil:
 		return term - n.fixedMass[i]
 	}
-	kept := n.keptMass(p, lower, upper, d != nil)
+	kept := n.mass(&n.kept, p, lower, upper, d != nil)
 	if !finite.has(kept.logMass) {
 		return math.Inf(-1)
 	}
@@ -77,24 +77,24 @@ func (n *node) censoredTerm(side side, x float64, p *arguments, lower, upper flo
 	if side == atMost {
 		from, to = lower, min(x, upper)
 	}
-	logMass := n.logMass(p, from, to)
-	if !finite.has(logMass) {
+	past := n.mass(&n.past, p, from, to, d != nil)
+	if !finite.has(past.logMass) {
 		return math.Inf(-1)
 	}
 	if d != nil {
-		n.massSlopes(p, from, to, logMass, d)
+		*d = past.slopes
 		if from != lower {
 			d.x, d.lower = d.lower, 0
 		} else if to != upper {
 			d.x, d.upper = d.upper, 0
 		}
 	}
-	return logMass
+	return past.logMass
 }
 
-// normalizer is the mass that a cut keeps. A node remembers the last, so
-// elements that share their parameters and bounds pay for it once.
-type normalizer struct {
+// lastMass is a logMass with its slopes. A node remembers the last for its cut and for its
+// censoring, so elements that share their parameters and their bounds or limit pay once.
+type lastMass struct {
 	p              arguments
 	lower, upper   float64
 	logMass        float64
@@ -102,10 +102,10 @@ type normalizer struct {
 	known, sloping bool
 }
 
-func (n *node) keptMass(p *arguments, lower, upper float64, withSlopes bool) *normalizer {
-	m := &n.kept
+// mass brings m up to date.
+func (n *node) mass(m *lastMass, p *arguments, lower, upper float64, withSlopes bool) *lastMass {
 	if !m.known || m.p != *p || m.lower != lower || m.upper != upper {
-		*m = normalizer{p: *p, lower: lower, upper: upper, logMass: n.logMass(p, lower, upper), known: true}
+		*m = lastMass{p: *p, lower: lower, upper: upper, logMass: n.logMass(p, lower, upper), known: true}
 	}
 	if withSlopes && !m.sloping && finite.has(m.logMass) {
 		n.massSlopes(p, lower, upper, m.logMass, &m.slopes)
