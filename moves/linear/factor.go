@@ -21,9 +21,9 @@ type factorization struct {
 	dense       int
 	// Sparse row j has the cells from starts[j] to starts[j+1], with the diagonal first.
 	// They are left as they were when the row was eliminated, and not divided by the pivot's root.
-	starts, places []int32
-	cells, corner  []float64 // corner is the end of cells
-	solution       []float64
+	starts, places  []int32
+	cells, corner   []float64 // corner is the end of cells
+	spare, solution []float64
 }
 
 // newFactorization takes each column's neighbours, of which some may come twice. It is nil if the corner is too large.
@@ -75,6 +75,15 @@ func newFactorization(neighbors [][]int32) *factorization {
 	f.cells = make([]float64, len(f.places)+f.dense*f.dense)
 	f.corner = f.cells[len(f.places):]
 	return f
+}
+
+// swap sets the cells aside, and brings back those that were.
+func (f *factorization) swap() {
+	if f.spare == nil {
+		f.spare = make([]float64, len(f.cells))
+	}
+	f.cells, f.spare = f.spare, f.cells
+	f.corner = f.cells[len(f.places):]
 }
 
 // cell is the index in cells of a pair of columns.

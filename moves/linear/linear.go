@@ -74,17 +74,12 @@ func (Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, e
 // pays compares the multiplications in an iteration with those that NUTS spends on an effective draw.
 func (m *move) pays() bool {
 	const (
-		evaluations = 5   // in a slice update
+		evaluations = 2   // for a collapsed scale, over jumps and slices
 		gradients   = 150 // for an effective draw
 		// Many scales that are integrated over tend to be correlated, which one-by-one updates suit badly.
 		mostCollapsed = 12
 	)
-	s, collapsed := m.system, 0
-	for _, k := range m.scales {
-		if k.collapsed {
-			collapsed++
-		}
-	}
+	s, collapsed := m.system, len(m.collapsed.scales)
 	pieces := 0
 	s.eachPiece(func(*class, *piece) { pieces++ })
 	own := float64(1+evaluations*collapsed) * (s.work() + float64(s.products+10*pieces+10*len(s.classes)))

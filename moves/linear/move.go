@@ -15,10 +15,12 @@ import (
 )
 
 type move struct {
-	group  *group
-	system *system
-	scales []*scale
-	tuning bool
+	group     *group
+	system    *system
+	scales    []*scale
+	collapsed *collapsed
+	// tuning is set in the warm-up, and observing once its first twentieth is over.
+	tuning, observing bool
 	// marginal is what the system last returned.
 	marginal float64
 }
@@ -28,16 +30,15 @@ func newMove(ctx context.Context, g *group) (*move, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &move{group: g, system: s, scales: newScales(g, s)}, nil
+	scales := newScales(g, s)
+	return &move{group: g, system: s, scales: scales, collapsed: newCollapsed(scales)}, nil
 }
 
 func (m *move) Info() engine.MoveInfo {
 	method := strings.Join(namesOf(m.group.coefficients), ", ") + " as one normal block"
 	var collapsed []string
-	for _, k := range m.scales {
-		if k.collapsed {
-			collapsed = append(collapsed, k.member.name)
-		}
+	for _, k := range m.collapsed.scales {
+		collapsed = append(collapsed, k.member.name)
 	}
 	if collapsed != nil {
 		method += ", integrated out for " + strings.Join(slices.Compact(collapsed), ", ")
@@ -63,19 +64,8 @@ func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
 	}
 	s := m.system
 	m.drawMixing(rng)
-	m.marginal = s.marginal()
-	for _, k := range m.scales {
-		// From a start of no density, any scale may be the one at fault.
-		if !k.collapsed && !math.IsInf(m.marginal, -1) {
-			continue
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		m.slice(rng, k, m.marginal, func() float64 {
-			m.marginal = s.marginal()
-			return m.marginal
-		})
+	if err := m.stepCollapsed(ctx, rng); err != nil {
+		return err
 	}
 	if math.IsInf(m.marginal, -1) {
 		return fmt.Errorf("%s cannot be drawn, as a spread is out of range or the predictors are too nearly collinear; "+
@@ -155,13 +145,17 @@ func (m *move) slice(rng *engine.Rand, k *scale, current float64, logLikelihood 
 	}
 }
 
-func (m *move) Adapt(warmup bool) { m.tuning = warmup }
+func (m *move) Pace(done, length int) {
+	m.tuning = done < length
+	m.observing = m.tuning && done >= max(length/20, 20)
+}
 
 func (m *move) SaveState() ([]byte, error) {
 	var w wire.Writer
 	for _, k := range m.scales {
 		w.Float(k.width)
 	}
+	m.collapsed.proposal.save(&w)
 	return w.Result(), nil
 }
 
@@ -172,5 +166,6 @@ func (m *move) LoadState(state []byte) error {
 			r.Fail()
 		}
 	}
+	m.collapsed.proposal.load(r)
 	return r.Close()
 }

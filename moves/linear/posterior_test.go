@@ -16,7 +16,7 @@ import (
 // compile reads the nodes, which see the table as d, and checks that one linear move takes them all.
 func compile(t *testing.T, nodes, table string) *engine.Model {
 	t.Helper()
-	model := modeltest.Compile(t, "run.warmup = 100\ndata.d.file = 'd.csv'\n[nodes]\n"+nodes, "d.csv", table)
+	model := modeltest.Compile(t, "run.warmup = 200\ndata.d.file = 'd.csv'\n[nodes]\n"+nodes, "d.csv", table)
 	if moves := model.Plan().Moves; moves[0].Type != "linear" {
 		t.Fatalf("the moves are %v", moves)
 	}
@@ -62,7 +62,7 @@ y = { type = "normal", mean = "theta", sd = "d.sigma", observed = "d.y" }
 theta = { type = "deterministic", value = "mu + tau * eta" }`,
 	} {
 		model := compile(t, above+effects, "y,sigma\n28,15\n8,10\n-3,16\n7,11\n-1,9\n1,11\n18,10\n12,18\n")
-		modeltest.Restores(t, model, 110)
+		modeltest.Restores(t, model, 210)
 		if testing.Short() {
 			continue
 		}
@@ -146,7 +146,7 @@ s = { type = "half-normal", sd = 1, size = 4 }
 		`"log-normal", meanlog = "sum(b * s[1]) - d.x", sdlog = "sqrt(s[1]^2 + d.h)"`,
 	} {
 		model := compile(t, nodes+`y = { observed = "d.y", type = `+y+" }", crossed+"3,1,0.4,NA\n")
-		modeltest.Steps(t, model, 120, func(chain *engine.Chain) {
+		modeltest.Steps(t, model, 220, func(chain *engine.Chain) {
 			terms, want := chain.Node("y").(engine.Factored), 0.0
 			for i := range terms.Terms() {
 				want += terms.LogTerm(i)

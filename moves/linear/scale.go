@@ -33,23 +33,27 @@ func newScales(g *group, s *system) (scales []*scale) {
 				k.lower, k.upper = math.Inf(-1), math.Inf(1)
 			}
 			k.bind(s)
+			k.collapsed = k.needsCollapsing(s)
 			scales = append(scales, k)
 		}
 	}
 	return scales
 }
 
+func (k *scale) isIn(f *expr.Factor) bool { return f.Reads(k.member.value, k.index) }
+
 func (k *scale) bind(s *system) {
-	reads := func(f *expr.Factor) bool { return f.Reads(k.member.value, k.index) }
-	k.classes, k.collapsed = nil, false
+	k.classes = slices.DeleteFunc(slices.Clone(s.classes), func(c *class) bool { return !k.isIn(c.spread) })
+}
+
+// needsCollapsing reports whether the scale is in some mean, or the coefficients would nearly fix it.
+func (k *scale) needsCollapsing(s *system) (inMean bool) {
+	s.eachPiece(func(_ *class, p *piece) { inMean = inMean || k.isIn(p.left) || k.isIn(p.right) })
 	spare := 0.0
-	for _, c := range s.classes {
-		if reads(c.spread) {
-			k.classes, spare = append(k.classes, c), spare+c.rows-rowsForEach*c.features
-		}
-		k.collapsed = k.collapsed || slices.ContainsFunc(c.pieces, func(p *piece) bool { return reads(p.left) || reads(p.right) })
+	for _, c := range k.classes {
+		spare += c.rows - rowsForEach*c.features
 	}
-	k.collapsed = k.collapsed || spare < 0
+	return inMean || spare < 0
 }
 
 func (k *scale) value() float64 { return k.member.value.Data()[k.index] }
