@@ -17,8 +17,9 @@ type class struct {
 	features float64
 	constant float64
 	// mixing is the gamma variable that multiplies the precision of a Student-t element, and else 1.
-	mixing float64
-	pieces []*piece
+	mixing    float64
+	pieces    []*piece
+	byFactors map[[2]*expr.Factor]*piece
 	// squares is Σr² at the last draw of the coefficients.
 	squares float64
 }
@@ -65,23 +66,22 @@ func (c *class) logDensity(squares float64) float64 {
 }
 
 func (c *class) add(f, g feature, product float64) {
-	at := slices.IndexFunc(c.pieces, func(p *piece) bool {
-		return p.left == f.factor && p.right == g.factor || p.left == g.factor && p.right == f.factor
-	})
-	if at < 0 {
-		at, c.pieces = len(c.pieces), append(c.pieces, &piece{left: f.factor, right: g.factor})
+	p := c.byFactors[[2]*expr.Factor{f.factor, g.factor}]
+	if p == nil {
+		p = &piece{left: f.factor, right: g.factor}
+		c.pieces = append(c.pieces, p)
+		c.byFactors[[2]*expr.Factor{f.factor, g.factor}], c.byFactors[[2]*expr.Factor{g.factor, f.factor}] = p, p
 	}
 	if f.column == g.column && f != g {
 		product *= 2
 	}
-	p := c.pieces[at]
 	p.rows, p.columns, p.products = append(p.rows, int32(f.column)), append(p.columns, int32(g.column)), append(p.products, product)
 }
 
 // reduce gives each class its cross-products, after which the rows are not needed.
 func (d *design) reduce() {
 	for _, c := range d.classes {
-		c.pieces = nil
+		c.pieces, c.byFactors = nil, map[[2]*expr.Factor]*piece{}
 	}
 	// The entries of each feature, and their rows.
 	first := make([]int32, len(d.features)+1)

@@ -76,6 +76,7 @@ func newDesign(ctx context.Context, g *group) (*design, error) {
 				terms = append(terms[:0], expr.Term{Element: one}, expr.Term{Number: scale, Element: x.Start(m.value) + i})
 			}
 			terms = x.Append(terms, m.Mean, i, -scale)
+			d.reserve(len(terms), len(m.value.Data())-i)
 			d.addRow(c, terms)
 			if x.Failed() || x.Factors() > maxFactors || len(d.entries) > math.MaxInt32/2 {
 				return nil, errors.New("the mean or the spread of " + m.name + " does not reduce to data times a few functions of the scales")
@@ -89,11 +90,17 @@ func newDesign(ctx context.Context, g *group) (*design, error) {
 	return d, nil
 }
 
+// reserve makes room for a row, and if that takes more memory, for as many like it as are to come.
+func (d *design) reserve(terms, rows int) {
+	const mostAhead = 1 << 24
+	if len(d.entries)+terms > cap(d.entries) {
+		more := max(min(terms*rows, mostAhead), terms) + len(d.entries)/8
+		d.entries, d.numbers = slices.Grow(d.entries, more), slices.Grow(d.numbers, more)
+	}
+}
+
 func (d *design) addRow(c *class, terms []expr.Term) {
 	start := int32(len(d.entries))
-	if need := len(d.entries) + len(terms); need > cap(d.entries) {
-		d.entries, d.numbers = slices.Grow(d.entries, need), slices.Grow(d.numbers, need)
-	}
 	for _, t := range terms {
 		f := d.find(feature{c, t.Factor, t.Element})
 		if at := d.place[f]; at >= start {

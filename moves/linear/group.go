@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -60,7 +61,7 @@ func (s *survey) group(members []*member) (*group, error) {
 		}
 	}
 	if len(g.coefficients) == 0 {
-		return nil, fmt.Errorf("no target is a normal, flat or Student-t node, uncut, in whose children's means it is linear")
+		return nil, errors.New("no target is a coefficient: a normal, flat or Student-t node, not cut or ordered, whose children are normal with means linear in it")
 	}
 	for _, m := range slices.Concat(g.coefficients, g.scales) {
 		for _, child := range m.target.Children() {

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/engine"
 )
@@ -121,6 +122,10 @@ func (x *Expansion) splitNode(e *Expr, i int) (float64, *Factor) {
 	case e.info.Fixed && e.info.Observed:
 		x.Data = union(x.Data, e.inputs)
 		return e.data[i], nil
+	case e.info.Observed && e.info.Missing != nil:
+		if _, gap := slices.BinarySearch(e.info.Missing, i); !gap {
+			return e.data[i], nil
+		}
 	}
 	return 1, x.intern(formula{op: node, value: e.value, index: i}, nil)
 }
