@@ -1,6 +1,7 @@
 package linear_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,8 +35,9 @@ r = { type = "exponential", rate = 1 }`,
 		if method := modeltest.Method(model, "b"); strings.HasPrefix(method, "linear") {
 			t.Errorf("%s: the move is %q", name, method)
 		}
+		// Some are linear in b given all else.
 		_, err = tryCompile(t, "moves = [{ type = 'linear', target = 'b' }]\n[nodes]\n"+nodes)
-		if given := name == "a hierarchy of scales"; given != (err == nil) || !given && !strings.Contains(err.Error(), "leave this move out") {
+		if given := slices.Contains([]string{"a hierarchy of scales", "a mixture", "a filter"}, name); given != (err == nil) || !given && !strings.Contains(err.Error(), "leave this move out") {
 			t.Errorf("%s: asking for the move gives %v", name, err)
 		}
 	}

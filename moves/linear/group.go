@@ -38,9 +38,13 @@ func (s *survey) reach(seeds ...*member) []*member {
 			}
 		}
 	}
-	// The order must not depend on the seeds.
-	slices.SortStableFunc(found, func(a, b *member) int { return slices.Index(s.open, a) - slices.Index(s.open, b) })
-	return found
+	return s.inOrder(found)
+}
+
+// inOrder sorts members as the targets are, after any that are not targets.
+func (s *survey) inOrder(members []*member) []*member {
+	slices.SortStableFunc(members, func(a, b *member) int { return slices.Index(s.open, a) - slices.Index(s.open, b) })
+	return members
 }
 
 // group gives each member its part, or says which can have none.

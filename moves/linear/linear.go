@@ -25,23 +25,28 @@ func (Config) Type() string { return "linear" }
 // Joint marks the move as an [engine.JointMove].
 func (Config) Joint() {}
 
-// Groups takes each connected part of the model that has normal data and is wholly linear given
-// its scales, unless a gradient move would cost less.
+// Groups takes each connected part of the model that has normal data and is wholly linear given its
+// scales, unless a gradient move would cost less. Of the rest it takes coefficients that share a mean.
 func (Config) Groups(ctx context.Context, open []engine.Target) (groups [][]string, err error) {
 	s := newSurvey(open)
-	var seen []*member
+	var seen, taken []*member
+	take := func(members []*member) { groups, taken = append(groups, namesOf(members)), append(taken, members...) }
 	for _, seed := range s.open {
 		if !seed.coefficient || slices.Contains(seen, seed) {
 			continue
 		}
 		members := s.reach(seed)
 		seen = append(seen, members...)
-		g, err := s.group(members)
-		if err != nil || len(g.observations) == 0 {
+		if m, err := newMove(ctx, s, members); err == nil && len(m.group.observations) > 0 && m.pays() {
+			take(slices.DeleteFunc(members, (*member).observation))
+		}
+	}
+	for _, seed := range s.open {
+		if !seed.latent() || slices.Contains(taken, seed) {
 			continue
 		}
-		if m, err := newMove(ctx, g); err == nil && m.pays() {
-			groups = append(groups, namesOf(slices.DeleteFunc(members, (*member).observation)))
+		if members := s.companions(seed); len(members) > 1 && members[0] == seed && direct(members) != nil {
+			take(members)
 		}
 	}
 	return groups, ctx.Err()
@@ -50,21 +55,19 @@ func (Config) Groups(ctx context.Context, open []engine.Target) (groups [][]stri
 // NewMove builds the move.
 func (Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, error) {
 	s := newSurvey(engine.TargetsOf(target))
-	refuse := func(err error) (engine.Move, error) {
+	if at := slices.IndexFunc(s.open, func(m *member) bool { return !m.latent() }); at >= 0 {
+		return nil, fmt.Errorf("%s is observed, or not continuous; take it off the targets", s.open[at].name)
+	}
+	m, err := newMove(ctx, s, s.reach(s.open...))
+	if err != nil || !m.pays() {
+		if block := direct(s.open); block != nil && ctx.Err() == nil {
+			return block, nil
+		}
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%w; leave this move out to get the default", err)
 	}
-	if at := slices.IndexFunc(s.open, func(m *member) bool { return !m.latent() }); at >= 0 {
-		return refuse(fmt.Errorf("%s is observed, or not continuous", s.open[at].name))
-	}
-	g, err := s.group(s.reach(s.open...))
-	if err != nil {
-		return refuse(err)
-	}
-	m, err := newMove(ctx, g)
-	if err != nil {
-		return refuse(err)
-	}
-	if err := m.system.checkProper(g); err != nil {
+	if err := m.system.checkProper(m.group); err != nil {
 		return nil, err
 	}
 	m.abridge()

@@ -25,7 +25,11 @@ type move struct {
 	marginal float64
 }
 
-func newMove(ctx context.Context, g *group) (*move, error) {
+func newMove(ctx context.Context, model *survey, members []*member) (*move, error) {
+	g, err := model.group(members)
+	if err != nil {
+		return nil, err
+	}
 	s, err := newSystem(ctx, g)
 	if err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (n *node) Conditional(_ context.Context, target engine.Target) (engine.Move
 	}
 	switch n.family.(type) {
 	case normal, flat:
-		return newNormalUpdate(n, target, children)
+		return newNormalUpdate(n, target)
 	case gamma, exponential:
 		return newCountUpdate(n, children, "conjugate gamma", (*node).gammaEvidence), nil
 	case beta:

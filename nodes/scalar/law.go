@@ -6,7 +6,7 @@ import (
 	"github.com/wishbone/wishbone/internal/model/expr"
 )
 
-// Law, Counts and Abridge make a node an expr.Elementwise.
+// Law, Counts, Abridge and BlockWith make a node an expr.Elementwise.
 
 func (n *node) Law() expr.Law {
 	law := expr.Law{Coupled: n.ordered}

@@ -17,7 +17,7 @@ type linearChild struct {
 	width int
 }
 
-// layout divides a normal node into blocks. Elements that meet in a row of a child,
+// layout divides normal nodes into blocks. Elements that meet in a row of a child,
 // as a regression's coefficients do, share a block as far as its size allows.
 type layout struct {
 	blocks []block
@@ -48,10 +48,10 @@ type feature struct{ slot, column int }
 
 func (s *share) feature(slot, column int) int32 { return s.positions[slot*s.child.width+column] }
 
-func newLayout(v *engine.Value, children []linearChild) layout {
-	l := layout{places: make([]place, len(v.Data()))}
+func newLayout(u unknowns, children []linearChild) layout {
+	l := layout{places: make([]place, u.len())}
 	filling := map[int]int{} // the open block of each component
-	for i, root := range components(v, children) {
+	for i, root := range components(u, children) {
 		at, open := filling[root]
 		if full := open && len(l.blocks[at].elements) == maxBlock; full || !open {
 			at, l.blocks, l.split = len(l.blocks), append(l.blocks, block{}), l.split || full
@@ -63,7 +63,7 @@ func newLayout(v *engine.Value, children []linearChild) layout {
 	}
 	for k := range children {
 		child := &children[k]
-		child.each(v, func(row, column, element int) { l.note(child, row, column, element) })
+		child.each(u, func(row, column, element int) { l.note(child, row, column, element) })
 		l.width = max(l.width, child.width)
 	}
 	for _, b := range l.blocks {
@@ -95,26 +95,26 @@ func (l *layout) note(child *linearChild, row, column, element int) {
 	}
 }
 
-// each visits every element of v that a cell of the child may depend on.
-func (c *linearChild) each(v *engine.Value, visit func(row, column, element int)) {
+// each visits every unknown element that a cell of the child may depend on.
+func (c *linearChild) each(u unknowns, visit func(row, column, element int)) {
 	for cell := range c.Cells() {
 		c.mean.Sources(cell, func(source *engine.Value, element int) {
-			switch {
-			case source != v:
+			switch start := u.start(source); {
+			case start < 0:
 			case element != engine.AllElements:
-				visit(cell/c.width, cell%c.width, element)
+				visit(cell/c.width, cell%c.width, start+element)
 			default:
-				for element := range v.Data() {
-					visit(cell/c.width, cell%c.width, element)
+				for element := range source.Data() {
+					visit(cell/c.width, cell%c.width, start+element)
 				}
 			}
 		})
 	}
 }
 
-// components labels the elements of v so that those which share a row have the same label.
-func components(v *engine.Value, children []linearChild) []int {
-	parent := make([]int, len(v.Data()))
+// components labels the unknown elements so that those which share a row have the same label.
+func components(u unknowns, children []linearChild) []int {
+	parent := make([]int, u.len())
 	for i := range parent {
 		parent[i] = i
 	}
@@ -126,7 +126,7 @@ func components(v *engine.Value, children []linearChild) []int {
 	}
 	for _, child := range children {
 		lastRow, first := -1, 0
-		child.each(v, func(row, _, element int) {
+		child.each(u, func(row, _, element int) {
 			if row != lastRow {
 				lastRow, first = row, element
 			}

@@ -47,11 +47,11 @@ func (n *node) Coupling() []float64 { return uncoupled }
 // chunk is the number of rows whose slopes are held at once.
 const chunk = 64
 
-// normalUpdate is the conjugate update of a normal or flat node x. With J the slopes of the
+// normalUpdate is the conjugate update of normal or flat nodes x. With J the slopes of the
 // children's means, W their precision and r their residuals, the step of a block is
 // normal with precision P = P₀ + JᵀWJ and mean P⁻¹(JᵀWr - P₀(x - μ₀)).
 type normalUpdate struct {
-	node *node
+	nodes unknowns
 	layout
 	// density keeps derived nodes current between blocks. It is nil where no row spans two.
 	density engine.Density
@@ -61,39 +61,36 @@ type normalUpdate struct {
 	residual               []float64
 
 	// collect files a slope of the current cell: see accumulate.
-	collect       func(element int, slope float64)
-	block, column int
-	share         *share
-	row           []float64
+	collect              func(element int, slope float64)
+	block, column, start int
+	share                *share
+	row                  []float64
 }
 
-func newNormalUpdate(n *node, target engine.Target, children []engine.Child) (engine.Move, error) {
-	var linear []linearChild
-	for _, child := range children {
-		rows := expr.RowsOf(child, target.Children())
-		if rows == nil {
-			return nil, nil
-		}
-		mean, width := rows.NormalIn(n.value)
-		if mean == nil || !mean.On(n.value).Affine {
-			return nil, nil
-		}
-		linear = append(linear, linearChild{rows, mean, width})
+func newNormalUpdate(n *node, target engine.Target) (engine.Move, error) {
+	linear := unknowns{n}.linearChildren(target.Children())
+	if linear == nil {
+		return nil, nil
 	}
-	m := &normalUpdate{node: n, layout: newLayout(n.value, linear)}
-	m.precision, m.step = make([]float64, m.largest*m.largest), make([]float64, m.largest)
-	m.slopes, m.weighted = make([]float64, chunk*m.features), make([]float64, chunk*m.features)
-	m.gram, m.residual = make([]float64, m.features*m.features), make([]float64, m.width)
-	m.collect = func(element int, slope float64) {
-		if at := m.places[element]; at.block == m.block {
-			m.row[m.share.feature(at.slot, m.column)] += slope
-		}
-	}
+	m := normalUpdateOf(unknowns{n}, linear)
 	var err error
 	if m.split {
 		m.density, err = target.Density()
 	}
 	return m, err
+}
+
+func normalUpdateOf(u unknowns, children []linearChild) *normalUpdate {
+	m := &normalUpdate{nodes: u, layout: newLayout(u, children)}
+	m.precision, m.step = make([]float64, m.largest*m.largest), make([]float64, m.largest)
+	m.slopes, m.weighted = make([]float64, chunk*m.features), make([]float64, chunk*m.features)
+	m.gram, m.residual = make([]float64, m.features*m.features), make([]float64, m.width)
+	m.collect = func(element int, slope float64) {
+		if at := m.places[m.start+element]; at.block == m.block {
+			m.row[m.share.feature(at.slot, m.column)] += slope
+		}
+	}
+	return m
 }
 
 func (m *normalUpdate) Info() engine.MoveInfo {
@@ -104,7 +101,6 @@ func (m *normalUpdate) Info() engine.MoveInfo {
 }
 
 func (m *normalUpdate) Step(ctx context.Context, rng *engine.Rand) error {
-	n := m.node
 	for m.block = range m.blocks {
 		b := &m.blocks[m.block]
 		size := len(b.elements)
@@ -113,7 +109,8 @@ func (m *normalUpdate) Step(ctx context.Context, rng *engine.Rand) error {
 		}
 		precision, step := m.precision[:size*size], m.step[:size]
 		clear(precision)
-		for slot, i := range b.elements {
+		for slot, element := range b.elements {
+			n, i := m.nodes.at(element)
 			if step[slot] = 0; n.family != (flat{}) {
 				weight := n.Weight(i)
 				precision[slot*size+slot], step[slot] = weight, -weight*n.Residual(i)
@@ -123,14 +120,16 @@ func (m *normalUpdate) Step(ctx context.Context, rng *engine.Rand) error {
 			m.accumulate(&b.shares[k], size)
 		}
 		if !linalg.Cholesky(precision, size, size) {
-			return n.invalid(b.elements[0])
+			n, i := m.nodes.at(b.elements[0])
+			return n.invalid(i)
 		}
 		linalg.SolveT(precision, size, size, step)
 		for slot := range step {
 			step[slot] += rng.NormFloat64()
 		}
 		linalg.Solve(precision, size, size, step)
-		for slot, i := range b.elements {
+		for slot, element := range b.elements {
+			n, i := m.nodes.at(element)
 			switch x := n.value.Data()[i] + step[slot]; {
 			case !finite.has(x):
 				return n.invalid(i)
@@ -159,7 +158,11 @@ func (m *normalUpdate) accumulate(s *share, size int) {
 			for m.column = range width {
 				cell := int(row)*width + m.column
 				residual[m.column] = s.child.Residual(cell)
-				s.child.mean.Slopes(cell, m.node.value, 1, m.collect)
+				m.start = 0
+				for _, n := range m.nodes {
+					s.child.mean.Slopes(cell, n.value, 1, m.collect)
+					m.start += n.Terms()
+				}
 			}
 			weight, weighted := s.child.Weight(int(row)), m.weighted[k*count:][:count]
 			column, pull := -1, 0.0

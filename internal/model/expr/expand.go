@@ -18,8 +18,8 @@ func (e *Expr) usesAny(values []*engine.Value) bool {
 	return false
 }
 
-// AffineIn reports whether an [Expansion] can write the expression as an affine function of
-// all the values at once. a*b is affine in each of a and b, but not in both.
+// AffineIn reports whether the expression is an affine function of all the values at once.
+// a*b is affine in each of a and b, but not in both.
 func (e *Expr) AffineIn(values []*engine.Value) bool {
 	if e.opaque || !e.usesAny(values) {
 		return !e.opaque
@@ -29,6 +29,8 @@ func (e *Expr) AffineIn(values []*engine.Value) bool {
 		return e.definition == nil || e.definition.AffineIn(values)
 	case gather:
 		return e.a.AffineIn(values)
+	case lookup:
+		return !e.b.usesAny(values) && e.a.AffineIn(values)
 	case stack:
 		return !slices.ContainsFunc(e.parts, func(c column) bool { return !c.from.AffineIn(values) })
 	case add, subtract:

@@ -34,6 +34,8 @@ type Elementwise interface {
 	LogTerm(i int) float64
 	// Counts reports whether an element has a term. A gap that nothing reads has none.
 	Counts(i int) bool
+	// BlockWith returns the conjugate update of some normal or flat nodes as one block, or nil if they have none.
+	BlockWith(targets []engine.Target) engine.Move
 	// Abridge gives the node a quicker way to its LogDensity, which it takes whenever ok is set.
 	Abridge(quick func() (logDensity float64, ok bool))
 }
