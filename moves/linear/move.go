@@ -14,12 +14,16 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/variate"
 )
 
+// earlyReach bounds a step in the log of a scale, at the start of the warm-up. From far below its
+// mode, a slice would reach ratios of the scales at which the factorization has no digits left.
+const earlyReach = 3
+
 type move struct {
 	group     *group
 	system    *system
 	scales    []*scale
 	collapsed *collapsed
-	// tuning is set in the warm-up, and observing once its first twentieth is over.
+	// tuning is set in the warm-up, and observing once the chain has had time to settle.
 	tuning, observing bool
 	// marginal is what the system last returned.
 	marginal float64
@@ -127,13 +131,19 @@ func (m *move) drawMixing(rng *engine.Rand) {
 // if it makes any, is at the value that it leaves.
 func (m *move) slice(rng *engine.Rand, k *scale, current float64, logLikelihood func() float64) {
 	start, from, first := k.value(), k.coordinate(), true
+	reach := math.Inf(1)
+	if m.tuning && !m.observing && k.bounded() && current > math.Inf(-1) {
+		reach = earlyReach
+	}
 	to, _ := slicer.Step(rng.Rand, from, k.width, func(u float64) float64 {
 		x, logJacobian := k.place(u)
 		if first {
 			first = false
 			return logJacobian + k.logPrior() + current
 		}
-		if u == from {
+		if math.Abs(u-from) > reach {
+			return math.Inf(-1)
+		} else if u == from {
 			x = start
 		}
 		k.set(x)
@@ -151,7 +161,7 @@ func (m *move) slice(rng *engine.Rand, k *scale, current float64, logLikelihood 
 
 func (m *move) Pace(done, length int) {
 	m.tuning = done < length
-	m.observing = m.tuning && done >= max(length/20, 20)
+	m.observing = m.tuning && done >= max(length/20, 30)
 }
 
 func (m *move) SaveState() ([]byte, error) {

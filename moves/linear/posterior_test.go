@@ -157,3 +157,32 @@ s = { type = "half-normal", sd = 1, size = 4 }
 		})
 	}
 }
+
+// Under flat priors the posterior scales with the data, however far that is from where chains start.
+func TestUnitsDoNotMatter(t *testing.T) {
+	modeltest.Long(t)
+	const head = `b = { type = "flat", size = 2 }
+tau = { type = "flat", lower = 0 }
+sigma = { type = "flat", lower = 0 }
+y = { type = "normal", mean = "b[1] + b[2] * d.x + u[d.g]", sd = "sigma", observed = "d.y" }
+`
+	run := func(effects string, unit, origin float64) *engine.Result {
+		rng, table := rand.New(rand.NewPCG(7, 8)), "g,x,y\n"
+		for i := range 600 {
+			table += fmt.Sprintf("%d,%g,%g\n", i%12+1, 1.7e9+1e5*rng.NormFloat64(), origin+unit*(float64(i%12)+rng.NormFloat64()))
+		}
+		return modeltest.Run(t, compile(t, head+effects, table))
+	}
+	const centred = `u = { type = "normal", mean = 0, sd = "tau", size = 12 }`
+	const standard = `z = { type = "normal", mean = 0, sd = 1, size = 12 }
+u = { type = "deterministic", value = "tau * z" }`
+	want := run(centred, 1, 0)
+	for _, effects := range []string{centred, standard} {
+		for _, unit := range []float64{1e-7, 1e8} {
+			got := run(effects, unit, 1000*unit)
+			for _, name := range []string{"tau", "sigma"} {
+				modeltest.Variable(t, got.Variable(name), unit*want.Variable(name).Mean, 4*unit*want.Variable(name).MCSE)
+			}
+		}
+	}
+}

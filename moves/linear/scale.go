@@ -59,6 +59,8 @@ func (k *scale) needsCollapsing(s *system) (inMean bool) {
 func (k *scale) value() float64 { return k.member.value.Data()[k.index] }
 func (k *scale) set(x float64)  { k.member.value.Edit()[k.index] = x }
 
+func (k *scale) bounded() bool { return !math.IsInf(k.lower, 0) || !math.IsInf(k.upper, 0) }
+
 // coordinate is the log of the distance to a single bound, or the logit between two.
 func (k *scale) coordinate() float64 {
 	x := k.value()
