@@ -43,12 +43,12 @@ r = { type = "exponential", rate = 1 }`,
 	}
 }
 
-func TestCollinearFlatCoefficientsAreRefused(t *testing.T) {
+func TestNearlyCollinearFlatCoefficientsAreRefused(t *testing.T) {
 	_, err := tryCompile(t, `[nodes]
 a.type = "flat"
-b = { type = "flat", size = 3 }
-y = { type = "normal", observed = "d.y", sd = "d.g", mean = "a + b[d.h]" }`)
-	if err == nil || !strings.Contains(err.Error(), "improper: b in element 3") {
+b = { type = "flat", size = 2 }
+y = { type = "normal", observed = "d.y", sd = 1, mean = "a + b[1] * d.g + b[2] * (d.x + 1e7)" }`)
+	if err == nil || !strings.Contains(err.Error(), "the predictor of b in element 2") {
 		t.Errorf("got %v", err)
 	}
 }

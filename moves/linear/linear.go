@@ -67,7 +67,7 @@ func (Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, e
 	if err != nil {
 		return nil, fmt.Errorf("%w; leave this move out to get the default", err)
 	}
-	if err := m.system.checkProper(m.group); err != nil {
+	if err := m.system.checkCollinear(m.group); err != nil {
 		return nil, err
 	}
 	m.abridge()

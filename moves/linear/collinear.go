@@ -8,9 +8,9 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/linalg"
 )
 
-// checkProper refuses flat coefficients of which some combination changes no residual.
-// Their posterior is flat along it, whatever the scales are.
-func (s *system) checkProper(g *group) error {
+// checkCollinear refuses flat coefficients of which some combination changes the residuals by less
+// than the rounding in the cross-products. No prior holds them, so their draws would be wrong.
+func (s *system) checkCollinear(g *group) error {
 	const mostChecked, tolerance = 500, 1e-14
 	var columns []int
 	slot, start := map[int32]int{}, 0
@@ -47,8 +47,8 @@ func (s *system) checkProper(g *group) error {
 			gram[i*n+j], pivot = x, pivot-x*x
 		}
 		if !(pivot > tolerance*math.Sqrt(float64(s.rows))*column[j]) {
-			return fmt.Errorf("the posterior is improper: %s has a flat prior, and its predictor is zero or, to rounding, a combination of those of other flat coefficients; "+
-				"drop or centre that predictor, or give the node a proper prior such as normal", g.element(columns[j]))
+			return fmt.Errorf("the predictor of %s is, to rounding, a combination of those of other flat coefficients; "+
+				"centre it or drop it, or give the node a proper prior such as normal", g.element(columns[j]))
 		}
 		gram[j*n+j] = math.Sqrt(pivot)
 	}
