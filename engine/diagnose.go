@@ -50,6 +50,7 @@ func (m *Model) summarizeDraws(ctx context.Context, store Store, result *Result)
 				return err
 			}
 			samples[i].reset(last-first, length, limit)
+			samples[i].reserve()
 			if err := store.Scan(chain, first, last, samples[i].add); err != nil {
 				return fmt.Errorf("chain %d: %w", chain, err)
 			}
@@ -87,6 +88,14 @@ func (s *sample) reset(width, length, limit int) {
 	}
 	s.mean, s.squares = make([]float64, width), make([]float64, width)
 	s.seen, s.length, s.stride, s.limit = 0, length, 1, limit&^1
+}
+
+// reserve makes room for all the draws at once, which spares the copies of growing to it.
+func (s *sample) reserve() {
+	room := min(s.length, s.limit)
+	for k := range s.picks {
+		s.picks[k], s.means[k] = slices.Grow(s.picks[k], room), slices.Grow(s.means[k], room)
+	}
 }
 
 func (s *sample) first() []float64 {
