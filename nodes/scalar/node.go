@@ -41,6 +41,8 @@ type node struct {
 	current, nudged arguments
 	// quick, if set, may give the log density from a move's sufficient statistics.
 	quick func() (float64, bool)
+	// whole is the wholeDensity, made on first need.
+	whole func() float64
 }
 
 func (n *node) Value() *engine.Value  { return n.value }
@@ -107,6 +109,12 @@ func (n *node) LogDensity() (sum float64) {
 		if sum, ok := n.quick(); ok {
 			return sum
 		}
+	}
+	if n.whole == nil {
+		n.whole = n.wholeDensity()
+	}
+	if whole := n.whole(); finite.has(whole) {
+		return whole
 	}
 	for i := range n.Terms() {
 		sum += n.LogTerm(i)

@@ -1,0 +1,135 @@
+package scalar
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
+)
+
+// wholeDensity returns a function that gives the log density of many observations over whole
+// vectors. Every draw records that as log_likelihood, which cell by cell would cost more than a
+// gradient move's whole step. A result that is not finite means nothing: the cells then decide.
+func (n *node) wholeDensity() func() float64 {
+	if n.info.Observed && n.info.Missing == nil && n.Terms() >= manyCells {
+		if sum := n.vectorised(); sum != nil {
+			return sum
+		}
+	}
+	return math.NaN
+}
+
+// vectorised is nil if the arguments cannot go on a tape.
+func (n *node) vectorised() func() float64 {
+	roots, last := slices.Clone(n.args), len(n.args)-1
+	isLinked := n.linked != nil && n.plainLaw()
+	if isLinked {
+		roots[last] = n.predictor
+	}
+	tape, err := expr.NewTape(func(*engine.Value) []float64 { return nil }, roots...)
+	if err != nil || len(roots) == 0 {
+		return nil
+	}
+	args := make([]operand, len(roots))
+	for k := range args {
+		args[k] = operandOf(tape, k)
+	}
+	sum := n.cellSum(args, isLinked)
+	switch f := n.family.(type) {
+	case normal:
+		if n.plainLaw() {
+			sum = n.normalSum(&args[0], &args[1], f.byPrecision)
+		}
+	case bernoulli:
+		if isLinked {
+			sum = n.bernoulliSum(&args[0])
+		}
+	case poisson:
+		if isLinked && !args[0].single() {
+			sum = n.poissonSum(args[0].value)
+		}
+	}
+	return func() float64 {
+		tape.Forward()
+		return sum()
+	}
+}
+
+// cellSum serves every law, and gains only the vectorised arguments.
+func (n *node) cellSum(args []operand, isLinked bool) func() float64 {
+	p, last := new(arguments), len(args)-1
+	return func() (sum float64) {
+		for i, x := range n.value.Data() {
+			valid := n.support.has(x)
+			for k := range args {
+				p[k] = args[k].at(i)
+				valid = valid && (k == last || n.parameters[k].set.has(p[k]))
+			}
+			if !isLinked {
+				lower, upper := n.cutAt(i)
+				sum += n.term(i, x, p, lower, upper, nil)
+			} else if valid && finite.has(p[last]) {
+				sum += n.linked.logDensityLinked(x, p)
+			} else {
+				return math.NaN()
+			}
+		}
+		return sum
+	}
+}
+
+func (n *node) normalSum(mean, spread *operand, byPrecision bool) func() float64 {
+	count := float64(n.Terms())
+	r, logs := make([]float64, n.Terms()), make([]float64, len(spread.value))
+	power := -1.0 // of the spread, in the density's constant
+	if byPrecision {
+		power = 0.5
+	}
+	return func() float64 {
+		subtract(r, n.value.Data(), mean)
+		var squares, sumLogs float64
+		if spread.single() {
+			squares, sumLogs = kernel.Dot(r, r)*precisionOf(spread.value[0], byPrecision), count*math.Log(spread.value[0])
+		} else {
+			for i, residual := range r {
+				squares += residual * residual * precisionOf(spread.value[i], byPrecision)
+			}
+			kernel.Log(logs, spread.value)
+			sumLogs = kernel.Sum(logs)
+		}
+		return power*sumLogs - squares/2 - count*logRootTwoPi
+	}
+}
+
+// bernoulliSum is -Σ log(1 + exp((1 - 2y) η)).
+func (n *node) bernoulliSum(eta *operand) func() float64 {
+	signed, softplus, unused := make([]float64, n.Terms()), make([]float64, n.Terms()), make([]float64, n.Terms())
+	return func() float64 {
+		for i, y := range n.value.Data() {
+			signed[i] = (1 - 2*y) * eta.at(i)
+		}
+		kernel.Logistic(softplus, unused, signed)
+		return -kernel.Sum(softplus)
+	}
+}
+
+// poissonSum is Σ y·η - exp η - log y!.
+func (n *node) poissonSum(eta []float64) func() float64 {
+	rates := make([]float64, len(eta))
+	var logFactorials float64
+	var version uint64
+	known := false
+	return func() float64 {
+		y := n.value.Data()
+		if !known || version != n.value.Version() {
+			known, version, logFactorials = true, n.value.Version(), 0
+			for _, count := range y {
+				logFactorials += logFactorial(count)
+			}
+		}
+		kernel.Exp(rates, eta)
+		return kernel.Dot(y, eta) - kernel.Sum(rates) - logFactorials
+	}
+}
