@@ -49,6 +49,8 @@ func expect(t *testing.T, what string, got, want float64) {
 	}
 }
 
+func square(x float64) float64 { return x * x }
+
 func lawOf(key string) *distmv.Normal {
 	law, _ := distmv.NewNormal(means, matrix, nil)
 	if key == "precision" {
@@ -87,7 +89,7 @@ nodes.x = {type = "mvnormal", mean = [1, 0, -1], %[1]s = %[2]s}`, key, matrixTex
 		last := given.MarginalNormalSingle(1, nil)
 		modeltest.Mean(t, "a gap", gaps, last.Mu)
 		for i, x := range gaps {
-			gaps[i] = math.Pow((x-last.Mu)/last.Sigma, 2)
+			gaps[i] = square((x - last.Mu) / last.Sigma)
 		}
 		modeltest.ChiSquare(t, "a gap's square", gaps, 1)
 		modeltest.Mean(t, "a product of direct draws", products, covariance.At(1, 2))
@@ -131,12 +133,12 @@ func TestGaussianProcessAgainstQuadrature(t *testing.T) {
 			rho, a, c := math.Exp(logRho), math.Exp(logA), mat.NewSymDense(8, nil)
 			for i := range 8 {
 				for j := range i {
-					c.SetSym(i, j, a*a*math.Exp(-math.Pow(float64(i-j)/rho, 2)/2))
+					c.SetSym(i, j, a*a*math.Exp(-square(float64(i-j)/rho)/2))
 				}
 				c.SetSym(i, i, a*a+0.04)
 			}
 			law, _ := distmv.NewNormal(make([]float64, 8), c, nil)
-			weight := math.Exp(law.LogProb(y) - math.Pow((logRho-1)/0.3, 2)/2 - math.Pow(logA/0.7, 2)/2)
+			weight := math.Exp(law.LogProb(y) - square((logRho-1)/0.3)/2 - square(logA/0.7)/2)
 			total += weight
 			want["rho"], want["a"], want["rho²"] = want["rho"]+weight*rho, want["a"]+weight*a, want["rho²"]+weight*rho*rho
 			want["f[1]"] += weight * (y[0] + 0.04*law.ScoreInput(nil, y)[0])
