@@ -25,6 +25,9 @@ type MoveInfo struct {
 	// AlsoSamples lists other nodes that the move samples fully, so that they need no
 	// move of their own.
 	AlsoSamples []Node
+	// Fallback marks a [Conditioner]'s update that is no draw from the conditional
+	// law, so that a move with gradients is the better default.
+	Fallback bool
 }
 
 // MoveConfig is a move type together with its settings. It is a struct whose

@@ -62,12 +62,12 @@ func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*c
 			if err != nil {
 				continue // the engine reports it, under the node's name
 			}
+			c.conjugate = own != nil && !own.Info().Fallback
 			if closer, ok := own.(io.Closer); ok {
 				if err := closer.Close(); err != nil {
 					return nil, err
 				}
 			}
-			c.conjugate = own != nil
 		}
 		candidates = append(candidates, c)
 	}

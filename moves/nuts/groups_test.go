@@ -32,6 +32,9 @@ nodes.y = { type = "poisson", rate = "exp(c)", observed = "d.y" }`, []string{"a,
 nodes.b = { type = "gamma", shape = 1, rate = 1 }
 nodes.c = { type = "gamma", size = 3, shape = "a", rate = "b" }
 nodes.y = { type = "poisson", rate = "c * d.x", observed = "d.y" }`, nil},
+		"a field": {a + `nodes.G = { type = "graph", variables = 3, edges = [[1, 2], [2, 3]] }
+nodes.f = { type = "icar", graph = "G" }
+nodes.y = { type = "poisson", rate = "exp(a + f)", observed = "d.y" }`, []string{"a, f"}},
 		"a wall": {a + b + `nodes.y = { type = "uniform", lower = "a", upper = "b + 5", observed = "d.y" }`, nil},
 		"a jump": {a + b + `nodes.c = { type = "normal", mean = 0, sd = 1 }
 nodes.y = { type = "poisson", rate = "exp(a + b * (d.x > c))", observed = "d.y" }`, []string{"a, b"}},

@@ -75,8 +75,11 @@ type cellUpdate struct {
 	warmup    bool
 }
 
-func (m *cellUpdate) Info() engine.MoveInfo { return engine.MoveInfo{Method: "slice on each cell"} }
-func (m *cellUpdate) Adapt(warmup bool)     { m.warmup = warmup }
+func (m *cellUpdate) Info() engine.MoveInfo {
+	return engine.MoveInfo{Method: "slice on each cell", Fallback: true}
+}
+
+func (m *cellUpdate) Adapt(warmup bool) { m.warmup = warmup }
 
 func (m *cellUpdate) Step(ctx context.Context, rng *engine.Rand) error {
 	n := m.node

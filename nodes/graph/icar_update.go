@@ -24,7 +24,7 @@ type transfer struct {
 }
 
 func (m *transfer) Info() engine.MoveInfo {
-	return engine.MoveInfo{Method: "slice on pairs, keeping the sum"}
+	return engine.MoveInfo{Method: "slice on pairs, keeping the sum", Fallback: true}
 }
 func (m *transfer) Adapt(warmup bool) { m.warmup = warmup }
 
