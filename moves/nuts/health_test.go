@@ -4,7 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
+	"github.com/wishbone/wishbone/moves/nuts"
 )
 
 func TestTroubledRunsSayWhatToDo(t *testing.T) {
@@ -44,5 +46,22 @@ nodes.y = { type = "normal", mean = "(mu[1] - mu[2])^2 - 9", sd = 0.5, observed 
 				t.Errorf("a longer run is advised:\n%s", warnings)
 			}
 		})
+	}
+}
+
+func TestOnlyManyDivergencesAreAFault(t *testing.T) {
+	for divergent, want := range map[int64][2]int{0: {0, 0}, 9: {0, 1}, 10: {1, 0}} {
+		faults, warnings := nuts.Config{}.Review(engine.MoveResult{
+			PlannedMove: engine.PlannedMove{Target: "a, b", Default: true},
+			Counts:      map[string]int64{"transitions": 1000, "divergent": divergent},
+		})
+		if got := [2]int{len(faults), len(warnings)}; got != want {
+			t.Errorf("%d in 1000: faults %q, warnings %q", divergent, faults, warnings)
+		}
+		for _, message := range append(faults, warnings...) {
+			if !strings.Contains(message, `type = "nuts", targets = ["a", "b"] and target_accept = 0.95`) {
+				t.Errorf("the cure is missing from %q", message)
+			}
+		}
 	}
 }

@@ -33,7 +33,9 @@ type particle struct {
 	momentum, force []float64
 }
 
-func newParticle(n int) particle { return particle{newPoint(n), make([]float64, n), make([]float64, n)} }
+func newParticle(n int) particle {
+	return particle{newPoint(n), make([]float64, n), make([]float64, n)}
+}
 
 func (p *particle) set(from *particle) {
 	p.point.set(&from.point)

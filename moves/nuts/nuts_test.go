@@ -121,7 +121,7 @@ func TestResumesToTheSameBytes(t *testing.T) {
 func TestAStepAllocatesNothing(t *testing.T) {
 	chain, err := modeltest.Compile(t, "run.warmup = 200"+ridge+constrained+on("a b g p u h t")).NewChain(context.Background(), 1)
 	modeltest.Must(t, err)
-	defer chain.Close()
+	defer func() { modeltest.Must(t, chain.Close()) }()
 	steps := func() {
 		for range 120 {
 			modeltest.Must(t, chain.Step(context.Background()))
@@ -147,7 +147,7 @@ nodes.b = { type = "half-normal", sd = 1 }
 nodes.y = { type = "poisson", rate = "-b", observed = "d.y" }` + on("b")
 	chain, err := modeltest.Compile(t, spec, "d.csv", "y\n5\n7\n").NewChain(context.Background(), 1)
 	modeltest.Must(t, err)
-	defer chain.Close()
+	defer func() { modeltest.Must(t, chain.Close()) }()
 	for i := 0; i < 10 && err == nil; i++ {
 		err = chain.Step(context.Background())
 	}
