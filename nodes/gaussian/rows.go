@@ -24,7 +24,8 @@ type rows struct {
 	value      *engine.Value
 	observed   bool
 	incomplete []gaps
-	centered   []float64 // see CenteredSquares
+	centered   []float64    // see CenteredSquares
+	offsets    []*expr.Expr // what a child adds to latent cells
 
 	// mean is nil if it is integrated out. center then stands in for it: a draw of it
 	// during an update, and else any point near the data, to keep sums small.

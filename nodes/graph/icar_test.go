@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wishbone/wishbone/internal/testkit/gradienttest"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 )
 
@@ -60,9 +61,14 @@ func TestFieldHasTheNormalPosterior(t *testing.T) {
 
 // With no data the sd keeps its prior, which it does only if the field's density has the right power of it.
 func TestFieldLeavesThePriorOfItsSD(t *testing.T) {
-	model := modeltest.Compile(t, "[run]\nwarmup = 300\n"+twoParts+"sd = 's'\n[nodes.s]\ntype = 'gamma'\nshape = 8\nrate = 4\n")
-	modeltest.Moments(t, model, 15000, map[string]float64{"s": 2, "s²": 4.5, "f[7]²": 4.5 / 4}, nil)
+	spec := "[run]\nwarmup = 300\n" + twoParts + "sd = 's'\n[nodes.s]\ntype = 'gamma'\nshape = 8\nrate = 4\n"
+	want := map[string]float64{"s": 2, "s²": 4.5, "f[7]²": 4.5 / 4}
+	modeltest.Moments(t, modeltest.Compile(t, spec), 15000, want, nil)
+	model := modeltest.Compile(t, spec+"[[moves]]\ntype = 'nuts'\ntargets = ['s', 'f']\n")
+	modeltest.Moments(t, model, 8000, want, nil)
 	modeltest.Restores(t, model, 310)
+	gradienttest.Check(t, model, "s", "f")
+	gradienttest.Check(t, model, "s")
 	if warnings := strings.Join(model.Plan().Warnings, "\n"); !strings.Contains(warnings, "no neighbour: at 5") {
 		t.Errorf("no word of the island in %q", warnings)
 	}

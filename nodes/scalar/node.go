@@ -54,6 +54,9 @@ func (n *node) Link(children []engine.Child) error {
 	return n.refuseReaders(children)
 }
 
+// Parameters makes the node an expr.Parametric.
+func (n *node) Parameters() []*expr.Expr { return n.args }
+
 // counts reports whether an element has a term in the density.
 func (n *node) counts(i int) bool { return n.info.Missing == nil || !n.childless || !n.missing[i] }
 
