@@ -78,7 +78,7 @@ func (Config) NewMove(ctx context.Context, target engine.Target) (engine.Move, e
 func (m *move) pays() bool {
 	const (
 		evaluations = 2   // for a collapsed scale, over jumps and slices
-		gradients   = 150 // for an effective draw
+		gradients   = 500 // for an effective draw
 		// Many scales that are integrated over tend to be correlated, which one-by-one updates suit badly.
 		mostCollapsed = 12
 	)
