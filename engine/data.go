@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
@@ -22,6 +23,7 @@ type Data struct {
 	source    DataSource
 	notices   []string
 	doubts    []table.Doubt
+	factored  sync.Map // the columns that nodes have read as groups
 
 	covariates *Covariates
 	adjusted   atomic.Bool // some node has asked for the covariates
@@ -87,7 +89,17 @@ func (d *Data) Moments(ctx context.Context) (mean []float64, scatter *mat.SymDen
 // Factor codes any column of the file, even one of text, as 1, 2, ... for its
 // distinct values and 0 for a missing one.
 func (d *Data) Factor(ctx context.Context, column string) (codes []int, levels []string, err error) {
+	d.factored.Store(column, true)
 	return d.source.Factor(ctx, column)
+}
+
+// unreadNotices leaves out the notices about columns of text, if nodes have read each of those as groups.
+func (d *Data) unreadNotices() []string {
+	t, ok := d.source.(*table.Table)
+	if !ok || slices.ContainsFunc(t.TextColumns, func(column string) bool { _, read := d.factored.Load(column); return !read }) {
+		return d.notices
+	}
+	return slices.DeleteFunc(slices.Clone(d.notices), func(notice string) bool { return slices.Contains(t.TextNotices, notice) })
 }
 
 // FileRows returns the number, from 1, that each observation has among the data

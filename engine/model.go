@@ -112,7 +112,6 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		}
 		m.data[name] = data
 		m.plan.Data = append(m.plan.Data, data)
-		m.plan.Warnings = append(m.plan.Warnings, data.notices...)
 	}
 	m.footprint = newFootprint(ctx, m.spec.Run.Chains)
 	defer m.footprint.settle()
@@ -129,6 +128,9 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	}
 	if err := m.plan.checkAdjusted(); err != nil {
 		return nil, err
+	}
+	for _, data := range slices.Backward(m.plan.Data) {
+		m.plan.Warnings = slices.Concat(data.unreadNotices(), m.plan.Warnings)
 	}
 	m.plan.noteDoubts()
 	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.plan.Files, sortedKeys(m.matrices), sortedKeys(m.pairs)))))

@@ -48,7 +48,9 @@ type Table struct {
 	Rows    int
 	Missing int      // cells
 	Notices []string // what was left out or assumed
-	Doubts  []Doubt
+	// TextNotices are those of the Notices that are about the TextColumns, which were left out as text.
+	TextNotices, TextColumns []string
+	Doubts                   []Doubt
 	// Covariates are those that the options name. Design is nil unless one of them varies.
 	Covariates []Covariate
 	Design     *Design
