@@ -18,6 +18,7 @@ func simulateCommand() *cobra.Command {
 	var design simulate.Design
 	var out string
 	var rows int
+	var series seriesFlags
 	var force bool
 	cmd := &cobra.Command{
 		Use:   "simulate",
@@ -38,11 +39,14 @@ func simulateCommand() *cobra.Command {
 					return badInputf("--df and --scale set a G-Wishart law, which --precision bounded does not use; leave out one or the other")
 				}
 			}
+			if series.given(cmd) {
+				return series.simulate(cmd, design, out, force)
+			}
 			truth, err := simulate.New(cmd.Context(), design)
 			if err != nil {
 				return badInputf("%w", err)
 			}
-			data, edges := filepath.Join(out, "data.csv"), filepath.Join(out, "truth.csv")
+			data, edges := filepath.Join(out, "data.csv"), filepath.Join(out, truthFile)
 			if err := writeOutput(cmd, data, force, func(w io.Writer) error { return truth.WriteData(cmd.Context(), w, rows) }); err != nil {
 				return err
 			}
@@ -64,7 +68,8 @@ func simulateCommand() *cobra.Command {
 	flags.Float64Var(&design.Scale, "scale", 1, "its scale, as a multiple of the identity; implies --precision gwishart")
 	flags.Int64Var(&design.Seed, "seed", 1, "the random seed")
 	flags.StringVar(&out, "out", "simulated", "the `folder` to write to")
-	flags.BoolVar(&force, "force", false, "overwrite its two files")
+	flags.BoolVar(&force, "force", false, "overwrite its files")
+	series.add(cmd)
 	return cmd
 }
 

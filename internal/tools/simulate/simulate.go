@@ -16,7 +16,6 @@ import (
 
 	"github.com/wishbone/wishbone/internal/base/csvout"
 	"github.com/wishbone/wishbone/internal/base/suggest"
-	"github.com/wishbone/wishbone/internal/numeric/linalg"
 	"github.com/wishbone/wishbone/nodes/graph"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 )
@@ -107,18 +106,14 @@ func (t *Truth) names() (names []string) {
 
 // WriteData writes independent rows of N(0, K⁻¹) as CSV.
 func (t *Truth) WriteData(ctx context.Context, w io.Writer, rows int) error {
-	p := t.Graph.Order()
-	factor := slices.Clone(t.Precision.RawSymmetric().Data)
-	if !linalg.Cholesky(factor, p, p) {
-		return errors.New("the precision matrix is too near to singular; try another --seed")
+	draw, err := t.sampler()
+	if err != nil {
+		return err
 	}
-	out, row := bufio.NewWriter(w), make([]float64, p)
+	out, row := bufio.NewWriter(w), make([]float64, t.Graph.Order())
 	line := csvout.Header(nil, t.names()...)
 	for range rows {
-		for j := range row {
-			row[j] = t.rng.NormFloat64()
-		}
-		linalg.Solve(factor, p, p, row)
+		draw(row)
 		line = csvout.Numbers(csvout.Number(line, row[0], csvout.Short), csvout.Short, row[1:]...)
 		if _, err := out.Write(line); err != nil || ctx.Err() != nil {
 			return errors.Join(err, ctx.Err())
