@@ -27,6 +27,8 @@ type Data struct {
 
 	covariates *Covariates
 	adjusted   atomic.Bool // some node has asked for the covariates
+	occasions  *Occasions
+	arranged   atomic.Bool // some node has asked for the occasions
 }
 
 // DataInfo is what a [Data] tells without reading its source.
@@ -51,7 +53,7 @@ func NewData(info DataInfo, source DataSource) *Data { return &Data{info: info, 
 
 func dataOf(name string, t *table.Table) *Data {
 	info := DataInfo{Name: name, Columns: t.Names(), Rows: t.Rows, Missing: t.Missing, SHA256: t.SHA256}
-	return &Data{info: info, source: t, notices: t.Notices, doubts: t.Doubts, covariates: (*Covariates)(t.Design)}
+	return &Data{info: info, source: t, notices: t.Notices, doubts: t.Doubts, covariates: (*Covariates)(t.Design), occasions: (*Occasions)(t.Occasions)}
 }
 
 // Name is the data set's name in the spec.
@@ -138,6 +140,7 @@ func (s *Spec) readData(ctx context.Context, name string, registry Registry) (*D
 		Transform: d.Transform, N: d.N, Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding,
 		Header: d.Header, Skip: d.Skip, Sheet: d.Sheet, NA: d.NA, Workbook: registry.ReadWorkbook,
 		HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept, Adjust: d.Adjust, Factor: d.Factor,
+		Subject: d.Subject, Day: d.Day, Time: d.Time,
 	}
 	var t *table.Table
 	var err error

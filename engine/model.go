@@ -126,7 +126,7 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 	if err = errors.Join(err, g.close()); err != nil {
 		return nil, err
 	}
-	if err := m.plan.checkAdjusted(); err != nil {
+	if err := errors.Join(m.plan.checkAdjusted(), m.plan.checkArranged()); err != nil {
 		return nil, err
 	}
 	for _, data := range slices.Backward(m.plan.Data) {

@@ -78,6 +78,11 @@ type DataSpec struct {
 	Adjust []string `toml:"adjust,loose"`
 	// Factor names covariates whose numbers are codes with no order.
 	Factor []string `toml:"factor,loose"`
+	// Subject, Day and Time name the columns that arrange repeated measures: see [Occasions].
+	// They are not variables, and a row with a gap in one is left out.
+	Subject string `toml:"subject"`
+	Day     string `toml:"day"`
+	Time    string `toml:"time"`
 	// Missing is "impute" (default) or "drop".
 	Missing string `toml:"missing"`
 	// Transform is "none" (default), "center", "standardize" or "rank-normal".

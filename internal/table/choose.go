@@ -37,6 +37,9 @@ func (t *Table) candidates() ([]int, error) {
 	for _, c := range t.covariates {
 		taken[c.column] = true
 	}
+	for _, l := range t.locators {
+		taken[l.column] = true
+	}
 	var columns []int
 	named, chosen := map[int]bool{}, map[int]bool{}
 	for _, entry := range t.opt.Columns {
@@ -50,6 +53,9 @@ func (t *Table) candidates() ([]int, error) {
 			}
 			if !pattern && t.covariateAt(j) != nil {
 				return nil, optionErrorf("columns", "%q is named both as a variable and as a covariate; it can be only one of them", entry)
+			}
+			if l := t.locatorAt(j); !pattern && l != nil {
+				return nil, optionErrorf("columns", "%q is named both as a variable and as the %s; it can be only one of them", entry, l.key)
 			}
 			named[j] = named[j] || !pattern
 			if !chosen[j] && (!pattern || !taken[j]) {
@@ -65,6 +71,8 @@ func (t *Table) candidates() ([]int, error) {
 	switch {
 	case len(columns) == 0 && t.covariates != nil:
 		return nil, errors.New("the covariates leave no columns to be variables; adjust for fewer")
+	case len(columns) == 0 && t.locators != nil:
+		return nil, errors.New("no columns are left to be variables beside the subject, day and time")
 	case len(columns) == 0:
 		return nil, errors.New("exclude and where leave no columns")
 	case len(columns) > maxVariables:

@@ -11,7 +11,7 @@ func (o *Options) checkAccept() error {
 
 // examine finds the commonest value of each kept column, and the doubts about the table.
 func (t *Table) examine(s *scan, kept []int) {
-	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept}
+	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept, Arranged: t.Occasions != nil}
 	for j, values := range s.sample.Columns(kept) {
 		c, tally := &t.Columns[j], &s.profiles[kept[j]].tally
 		c.Mode, c.Tied = tally.Mode(values)

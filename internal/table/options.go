@@ -42,6 +42,10 @@ type Options struct {
 	// A row with a gap in one is left out.
 	Adjust, Factor []string
 
+	// Subject, Day and Time name the columns that arrange repeated measures, which are not variables.
+	// A row with a gap in one is left out.
+	Subject, Day, Time string
+
 	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
 	HeaderRows int
 	// Transpose says that the file has its variables in rows.
@@ -86,6 +90,7 @@ const (
 func (o *Options) check() error {
 	if err := errors.Join(
 		o.checkAccept(),
+		o.checkOccasions(),
 		oneOf("missing", o.Missing, "impute", drop),
 		oneOf("transform", o.Transform, "none", center, standardize, rankNormal),
 	); err != nil {

@@ -142,6 +142,9 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 	if err := t.findCovariates(); err != nil {
 		return err
 	}
+	if err := t.findLocators(); err != nil {
+		return err
+	}
 	columns, err := t.candidates()
 	if err == nil && t.orders == nil {
 		t.orders, err = parseOrders(t.opt.Levels)
@@ -157,7 +160,8 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		}
 	}
 	t.vocabularies = make([]vocabulary, len(columns))
-	total, uncovered := 0, 0
+	total, uncovered, unlocated := 0, 0, 0
+	var firstUnlocated place
 	seen := make([]misses, len(t.where))
 	st, err := t.grid.walk(ctx, func(r *row) error {
 		total++
@@ -165,6 +169,13 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 			return err
 		}
 		kept := t.matches(r)
+		if kept && !t.located(r) {
+			if unlocated++; unlocated == 1 {
+				firstUnlocated = place{index: r.index, line: r.line}
+			}
+			t.gatherWords(s, r, false)
+			return t.countUnlocated(r)
+		}
 		if kept && !t.covered(r) {
 			uncovered++
 			t.gatherWords(s, r, false)
@@ -186,11 +197,17 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		return err
 	case total == 0:
 		return errors.New("there is a header but no rows of data")
-	case s.rows+uncovered == 0:
+	case s.rows+uncovered+unlocated == 0:
 		return t.noMatch(seen)
 	case s.rows > 0 && t.codeWords(s):
 		return t.load(ctx, findIdentifiers)
-	case uncovered > 0:
+	}
+	if unlocated > 0 {
+		if err := t.reportUnlocated(firstUnlocated, unlocated, s.rows+uncovered); err != nil {
+			return err
+		}
+	}
+	if uncovered > 0 {
 		if err := t.reportUncovered(uncovered, s.rows); err != nil {
 			return err
 		}
@@ -209,6 +226,9 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 		}
 	}
 	if kept, err = t.chooseVarying(s, kept); err != nil {
+		return err
+	}
+	if err := t.readOccasions(ctx); err != nil {
 		return err
 	}
 	t.adopt(s, kept)

@@ -15,6 +15,8 @@ import (
 
 	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/internal/table/series"
 )
 
 // Column describes the kept cells of a column, before the transform. Of a
@@ -54,6 +56,8 @@ type Table struct {
 	// Covariates are those that the options name. Design is nil unless one of them varies.
 	Covariates []Covariate
 	Design     *Design
+	// Occasions is nil unless the options name a subject or a time.
+	Occasions *series.Occasions
 	// Guessed are options that read the file in the same way without [Options.Guess], and Guesses say what they add.
 	Guessed Options
 	Guesses []Guess
@@ -68,6 +72,7 @@ type Table struct {
 	columns    []int // the position in the file of each of Columns
 	where      []condition
 	covariates []*covariate
+	locators   []*locator
 	complete   []int      // a row with a gap in any of these columns is dropped
 	raw        *mat.Dense // nil for a big table
 
@@ -100,7 +105,7 @@ func (t *Table) Names() []string {
 }
 
 func (t *Table) keeps(r *row) bool {
-	return t.matches(r) && t.covered(r) && !slices.ContainsFunc(t.complete, func(j int) bool { _, k := r.value(j); return k == gap })
+	return t.matches(r) && t.located(r) && t.covered(r) && !slices.ContainsFunc(t.complete, func(j int) bool { _, k := r.value(j); return k == gap })
 }
 
 // walkKept reads the kept rows again, and checks that the file is the same.
@@ -228,7 +233,7 @@ func (t *Table) FileRows(ctx context.Context) ([]int, error) {
 		return nil, t.opt.named(errNoRows)
 	}
 	rows := make([]int, 0, t.Rows)
-	if len(t.where)+len(t.complete)+len(t.covariates) == 0 {
+	if len(t.where)+len(t.complete)+len(t.covariates)+len(t.locators) == 0 {
 		for i := range t.Rows {
 			rows = append(rows, i+1)
 		}

@@ -44,6 +44,7 @@ type Evidence struct {
 	Factors    []string // covariates whose levels each have a mean of their own
 	Labels     *Labels
 	Transposed bool     // the file has been turned already
+	Arranged   bool     // the subjects or the times are named
 	Accept     []string // codes, each with or without a colon and a column
 }
 
@@ -74,6 +75,9 @@ func Find(e Evidence) []Doubt {
 	}
 	doubts = append(doubts, e.dependence(columns)...)
 	doubts = append(doubts, e.unaccepted(unevenDepth(columns))...)
+	if e.Arranged {
+		return doubts
+	}
 	e.Labels.watched = slices.DeleteFunc(e.Labels.watched, func(w *label) bool { return slices.Contains(e.Factors, e.Labels.header[w.column]) })
 	return append(doubts, e.unaccepted(e.Labels.repeated())...)
 }
