@@ -13,6 +13,7 @@ import (
 	"github.com/wishbone/wishbone/internal/table/xlsx"
 	"github.com/wishbone/wishbone/plugins"
 	"github.com/wishbone/wishbone/plugins/copula"
+	"github.com/wishbone/wishbone/plugins/counts"
 	"github.com/wishbone/wishbone/plugins/dpmixture"
 	"github.com/wishbone/wishbone/plugins/studentt"
 )
@@ -40,6 +41,7 @@ func RegistryWith(host plugins.Host) engine.Registry {
 func BundledPlugins() map[string]engine.Registry {
 	return map[string]engine.Registry{
 		"copula":    {Nodes: []engine.NodeConfig{copula.Config{}}},
+		"counts":    {Nodes: []engine.NodeConfig{counts.Config{}}},
 		"dpmixture": {Nodes: []engine.NodeConfig{dpmixture.Config{}}},
 		"studentt":  {Nodes: []engine.NodeConfig{studentt.Config{}}},
 	}

@@ -15,6 +15,8 @@ func (r *Rows) openCovariates() error {
 	units := regress.OfFile
 	if r.options.ScaleFree {
 		units = regress.OfResidual
+	} else if r.options.Relative {
+		units = regress.OfContrast
 	} else if r.options.Observe != nil {
 		units = regress.OfLatent
 	}

@@ -34,12 +34,15 @@ type Options struct {
 	// ScaleFree says that the data are as likely after a latent column is multiplied by
 	// a positive number. The move "rescale" uses that to speed the nodes in the mean.
 	ScaleFree bool
+	// Relative says that each row has a level with a flat prior, which adds to all its latents: see
+	// [Rows.DrawLevels]. A coefficient is then published less its mean over the columns. It needs Observe.
+	Relative bool
 
 	// Weight draws the weight of a new row. If it is nil, rows have no weights.
 	Weight func(rng *engine.Rand) float64
 	// Observe returns or draws the value that a cell shows, given its latent. It serves
-	// imputation and prediction. The row is -1 for one that was left out. If Observe is nil,
-	// a cell shows its latent.
+	// imputation and prediction. For a row that was left out, row is negative, and ^row is
+	// its index in the data. If Observe is nil, a cell shows its latent.
 	Observe func(rng *engine.Rand, row, column int, latent float64) float64
 	// Score serves WAIC, for a layer whose cells show their latents. It returns the log density
 	// of a row's observed cells, from their number and, with P as their precision matrix
@@ -73,7 +76,7 @@ type Rows struct {
 
 	data   *engine.Data
 	values *mat.Dense
-	// source holds each row's index in the data, and place the reverse, or -1.
+	// source holds each row's index in the data, and place the reverse, or ^index for a row that is left out.
 	source, place []int
 	// gaps lists the missing rows of each column, and patterns the missing columns of each row.
 	gaps, patterns [][]int
@@ -138,8 +141,9 @@ func (r *Rows) read(ctx context.Context) (err error) {
 	if r.values, err = r.data.Values(ctx); err != nil {
 		return engine.KeyErrorf("observed", "%w", err)
 	}
-	r.place = slices.Repeat([]int{-1}, r.data.Rows())
+	r.place = make([]int, r.data.Rows())
 	for i := range r.place {
+		r.place[i] = ^i
 		if slices.ContainsFunc(r.values.RawRowView(i), func(x float64) bool { return !math.IsNaN(x) }) {
 			r.place[i], r.source = len(r.source), append(r.source, i)
 		}
@@ -194,6 +198,9 @@ func (r *Rows) Observed(column int) []float64 {
 	}
 	return observed
 }
+
+// Source returns the index in the data of a row.
+func (r *Rows) Source(row int) int { return r.source[row] }
 
 // Gaps lists the rows in which a column is missing, in order, for reading.
 func (r *Rows) Gaps(column int) []int { return r.gaps[column] }

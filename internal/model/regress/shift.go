@@ -33,3 +33,19 @@ func (m *Model) Shift(rng *engine.Rand, j int, k, z []float64, allowed func(z []
 	}
 	return true
 }
+
+// DrawShared takes the same δ from a slope of every variable, for each slope in turn, and adds δx to shifts, which
+// the latents must lose. The residuals stay as they are, so δ is drawn from the prior, which must be proper. pulls is K1.
+func (m *Model) DrawShared(rng *engine.Rand, pulls, shifts []float64) {
+	total := kernel.Sum(pulls)
+	for l := range m.slopes {
+		delta := rng.NormFloat64() / math.Sqrt(m.lambda*total)
+		for j, pull := range pulls {
+			delta += pull * m.current[j*m.q+l] / total
+		}
+		for j := range pulls {
+			m.current[j*m.q+l] -= delta
+		}
+		kernel.Axpy(shifts, delta, m.column(l))
+	}
+}

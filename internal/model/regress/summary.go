@@ -22,6 +22,8 @@ const (
 	OfLatent
 	// OfResidual is the standard deviation of a latent about its mean.
 	OfResidual
+	// OfContrast is the scale of the latents, with each slope less its mean over the variables.
+	OfContrast
 )
 
 // Summary keeps the normal law of each slope given the rest of the state, at evenly spaced
