@@ -16,7 +16,13 @@ type attribute struct {
 	value float64
 }
 
-func attributes(e engine.Edge) []attribute {
+func (l Layout) attributes(e engine.Edge) []attribute {
+	if l.Directed {
+		return []attribute{
+			{"probability", e.Probability}, {"mcse", e.MCSE}, {"bayes_factor", e.BayesFactor},
+			{"coefficient", e.PartialCorrelation}, {"coefficient_sd", e.PartialCorrelationSD},
+		}
+	}
 	return []attribute{
 		{"probability", e.Probability}, {"mcse", e.MCSE}, {"bayes_factor", e.BayesFactor},
 		{"partial_correlation", e.PartialCorrelation}, {"correlation", e.Correlation},
@@ -35,17 +41,21 @@ func GraphML(c Cut, l Layout) string {
 	key("x", "node", "double")
 	key("y", "node", "double")
 	key("weight", "edge", "double")
-	for _, a := range attributes(engine.Edge{}) {
+	for _, a := range l.attributes(engine.Edge{}) {
 		key(a.name, "edge", "double")
 	}
-	fmt.Fprintf(&b, "  <graph id=\"network\" edgedefault=\"undirected\">\n    <desc>%s: %s</desc>\n", escape(c.Name), c.Rule)
+	kind := "undirected"
+	if l.Directed {
+		kind = "directed"
+	}
+	fmt.Fprintf(&b, "  <graph id=\"network\" edgedefault=%q>\n    <desc>%s: %s</desc>\n", kind, escape(c.Name), c.Rule)
 	for i, name := range c.Variables {
 		fmt.Fprintf(&b, `    <node id="n%d"><data key="name">%[2]s</data><data key="label">%[2]s</data><data key="x">%.1f</data><data key="y">%.1f</data></node>`+"\n",
 			i+1, escape(name), l.X[i], l.Y[i])
 	}
 	for _, e := range c.Edges {
 		fmt.Fprintf(&b, `    <edge source="n%d" target="n%d">`, e.From+1, e.To+1)
-		for _, a := range append(attributes(e), attribute{"weight", weight(e)}) {
+		for _, a := range append(l.attributes(e), attribute{"weight", weight(e)}) {
 			if !math.IsNaN(a.value) {
 				fmt.Fprintf(&b, `<data key="%s">%g</data>`, a.name, a.value)
 			}
@@ -58,13 +68,17 @@ func GraphML(c Cut, l Layout) string {
 // DOT writes the cut for Graphviz. "neato -n" keeps the layout.
 func DOT(c Cut, l Layout) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "graph network {\n  label=%s;\n  node [fontname=\"Helvetica\"];\n", describe.QuoteDOT(c.Name+": "+c.Rule))
+	kind, link := "graph", "--"
+	if l.Directed {
+		kind, link = "digraph", "->"
+	}
+	fmt.Fprintf(&b, "%s network {\n  label=%s;\n  node [fontname=\"Helvetica\"];\n", kind, describe.QuoteDOT(c.Name+": "+c.Rule))
 	for i, name := range c.Variables {
 		fmt.Fprintf(&b, "  n%d [label=%s, pos=\"%.1f,%.1f\"];\n", i+1, describe.QuoteDOT(name), l.X[i], l.Height-l.Y[i])
 	}
 	for _, e := range c.Edges {
-		fmt.Fprintf(&b, "  n%d -- n%d [color=%q, penwidth=%.2f", e.From+1, e.To+1, color(e), l.lineWidth(weight(e)))
-		for _, a := range attributes(e) {
+		fmt.Fprintf(&b, "  n%d %s n%d [color=%q, penwidth=%.2f", e.From+1, link, e.To+1, color(e), l.lineWidth(weight(e)))
+		for _, a := range l.attributes(e) {
 			if !math.IsNaN(a.value) {
 				fmt.Fprintf(&b, ", %s=\"%g\"", a.name, a.value)
 			}

@@ -64,6 +64,9 @@ func (l Layout) labels(c Cut) []label {
 		labels[i] = label{box: box{l.X[i], l.Y[i], halfWidth, 0.55 * l.Font}, text: text, inside: l.Radius > l.Font && halfWidth <= 0.8*l.Radius}
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(strength[j], strength[i]) })
+	if l.Directed {
+		nodes = append(nodes, l.loopBoxes(c)...)
+	}
 	var taken []box
 	for _, i := range order {
 		at := &labels[i]

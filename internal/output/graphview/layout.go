@@ -16,6 +16,8 @@ type Layout struct {
 	// Radius is that of a node, and Font the size of its label.
 	Radius, Font float64
 	Nodes        Nodes
+	// Directed makes the edges arrows, whose weights are coefficients.
+	Directed bool
 	// heaviest is the weight of the widest line, and strong that from which lines do not fade.
 	heaviest, strong float64
 }
@@ -25,7 +27,6 @@ type Layout struct {
 func place(cuts []Cut, nodes []Nodes) Layout {
 	p := len(cuts[0].Variables)
 	l := canvas(p)
-	l.heaviest, l.strong = scaleOf(cuts)
 	nodes = slices.DeleteFunc(slices.Clone(nodes), func(n Nodes) bool { return n.Groups == nil })
 	if p <= 6 {
 		l.circle(nodes)

@@ -80,7 +80,11 @@ func (l Layout) edgeKey(f *flow, c Cut) {
 			sample(engine.Edge{Probability: p, PartialCorrelation: math.NaN()}, fmt.Sprint(p))
 		}
 	default:
-		f.add("", 0, "Partial correlation:")
+		if l.Directed {
+			f.add("", 0, "Effect on the next time:")
+		} else {
+			f.add("", 0, "Partial correlation:")
+		}
 		for _, w := range []float64{large, small, -small, -large} {
 			sample(engine.Edge{PartialCorrelation: w}, strings.Replace(fmt.Sprintf("%+.2f", w), "-", "−", 1))
 		}

@@ -79,30 +79,41 @@ func nodesOf(f *engine.Findings, n engine.Network) Nodes {
 	return nodes
 }
 
-// Arrange gives each network its layout. Those on the same variables share places and the scale of
-// their lines, and their groups share colours as far as they share members.
+// Arrange gives a layout to each of [Networks]. Those on the same variables share places, and their groups share
+// colours as far as they share members. The undirected ones also share the scale of their lines.
 func Arrange(f *engine.Findings) []Layout {
-	layouts := make([]Layout, len(f.Networks))
-	for first, n := range f.Networks {
+	networks := Networks(f)
+	layouts := make([]Layout, len(networks))
+	for first, n := range networks {
 		if layouts[first].X != nil {
 			continue
 		}
 		var alike []int
-		var cuts []Cut
+		var cuts, undirected []Cut
 		var nodes []Nodes
 		var leader []Group
-		for k, other := range f.Networks {
-			if slices.Equal(other.Variables, n.Variables) {
-				own := nodesOf(f, other)
-				if dress(own.Groups, leader); leader == nil {
-					leader = own.Groups
-				}
-				alike, cuts, nodes = append(alike, k), append(cuts, Above(other, 0.5)), append(nodes, own)
+		for k, other := range networks {
+			if !slices.Equal(other.Variables, n.Variables) {
+				continue
 			}
+			own, cut := nodesOf(f, other.Network), Above(other.Network, 0.5)
+			if dress(own.Groups, leader); leader == nil {
+				leader = own.Groups
+			}
+			if other.Directed {
+				cut.Edges = slices.DeleteFunc(cut.Edges, func(e engine.Edge) bool { return e.From == e.To })
+			} else {
+				undirected = append(undirected, cut)
+			}
+			alike, cuts, nodes = append(alike, k), append(cuts, cut), append(nodes, own)
 		}
 		l := place(cuts, nodes)
 		for i, k := range alike {
-			l.Nodes = nodes[i]
+			scaled := undirected
+			if l.Nodes, l.Directed = nodes[i], networks[k].Directed; l.Directed {
+				scaled = []Cut{Above(networks[k].Network, 0.5)}
+			}
+			l.heaviest, l.strong = scaleOf(scaled)
 			layouts[k] = l
 		}
 	}

@@ -21,7 +21,7 @@ func escape(text string) string {
 // SVG draws the cut as a file of its own.
 func SVG(c Cut, l Layout) string { return xml.Header + Inline(c, l, -1) }
 
-// Inline draws the cut and its legend for a page, with the edges of probability up to shown hidden. Line
+// Inline draws the cut and its legend for a page, with the edges of probability up to shown hidden. Edge
 // k has data-edge="k", its place in the cut, and each node has its number in data-node. The network is
 // an inner svg element, so that a page can zoom it and leave the legend. All styles are attributes.
 func Inline(c Cut, l Layout, shown float64) string {
@@ -54,10 +54,19 @@ func (l Layout) drawEdges(b *strings.Builder, c Cut, shown float64) {
 	}
 	slices.SortStableFunc(order, func(j, k int) int { return cmp.Compare(weight(c.Edges[j]), weight(c.Edges[k])) })
 	b.WriteString(`<g stroke-linecap="round">` + "\n")
+	var directed arrows
+	if l.Directed {
+		directed = l.newArrows(c, shown)
+	}
 	for _, k := range order {
 		e, hidden := c.Edges[k], ""
 		if e.Probability <= shown {
 			hidden = ` class="off"`
+		}
+		if l.Directed {
+			attributes, contents := directed.draw(e)
+			fmt.Fprintf(b, `<g data-edge="%d" %s%s>%s</g>`+"\n", k, attributes, hidden, contents)
+			continue
 		}
 		fmt.Fprintf(b, `<line data-edge="%d" %s %s%s/>`+"\n", k, l.course(e), l.stroke(e), hidden)
 	}
@@ -74,7 +83,11 @@ func (l Layout) stroke(e engine.Edge) string {
 }
 
 func (l Layout) lineWidth(weight float64) float64 {
-	return min(0.1*l.Radius, 0.6) + min(weight/l.heaviest, 1)*(2+l.Radius/3)
+	width := min(0.1*l.Radius, 0.6) + min(weight/l.heaviest, 1)*(2+l.Radius/3)
+	if l.Directed { // a shaft leaves room for its head, and a loop for its hole
+		return min(max(0.55*width, 0.8), l.loopReach()/4)
+	}
+	return width
 }
 
 // opacity lets the edges below the strong ones recede, and further where there are many.

@@ -12,6 +12,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/version"
 	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 )
 
 // methodsView is a paragraph for a paper, and the works that it cites.
@@ -47,21 +48,25 @@ type methods struct {
 	cited       map[string]bool
 }
 
-func newMethodsView(plan engine.Plan, spec *engine.Spec, result *engine.Result) (methodsView, error) {
-	m := methods{plan: plan, spec: spec, result: result, cited: map[string]bool{}}
+func newMethods(plan engine.Plan, spec *engine.Spec, result *engine.Result) (*methods, error) {
+	m := &methods{plan: plan, spec: spec, result: result, cited: map[string]bool{}}
 	text, err := json.Marshal(spec)
 	if err == nil {
-		err = json.Unmarshal(text, &m)
+		err = json.Unmarshal(text, m)
 	}
 	if err != nil {
-		return methodsView{}, fmt.Errorf("describing the methods: %w", err)
+		return nil, fmt.Errorf("describing the methods: %w", err)
 	}
+	return m, nil
+}
+
+func (m *methods) view() methodsView {
 	m.data()
 	m.model()
 	m.sampler()
 	m.diagnostics()
 	m.summaries()
-	return methodsView{strings.Join(m.sentences, " "), slices.Sorted(maps.Keys(m.cited))}, nil
+	return methodsView{strings.Join(m.sentences, " "), slices.Sorted(maps.Keys(m.cited))}
 }
 
 // say adds a sentence, unless another group has given the same one.
@@ -191,6 +196,7 @@ func (m *methods) sampler() {
 func (m *methods) layerUpdate(node string) string {
 	return map[string]string{
 		"copula": "updates of the latent values", "studentt": "updates of the rows' weights", "gaussian": "draws of the missing values",
+		"repeated": "updates of the lagged effects and any missing values", "subjects": "draws of the subjects' means",
 	}[m.Nodes[node].text("type")]
 }
 
@@ -207,7 +213,7 @@ func (m *methods) diagnostics() {
 			}
 		}
 	}
-	for _, n := range m.result.Networks {
+	for _, n := range graphview.Networks(&m.result.Findings) {
 		for _, e := range n.Edges {
 			if e.MCSE > mcse {
 				mcse = e.MCSE

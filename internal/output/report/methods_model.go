@@ -25,9 +25,12 @@ func (m *methods) model() {
 		return count
 	}
 	layers := each(m.layer, "gaussian", "copula", "studentt", "dpmixture")
+	series := each(m.repeated, "repeated")
+	each(func(keys) {}, "subjects") // told with its series
 	graphs := each(func(k keys) { told[m.graphPrior(k)] = true }, "graph", "dpmixture")
 	matrices := each(m.precisionPrior, "gwishart", "dpmixture")
 	switch {
+	case series > 0:
 	case layers > 1 && matrices == layers && graphs == 1:
 		m.say("The groups shared one graph, and each had its own precision matrix.")
 	case layers > 1 && matrices == layers && graphs == layers:

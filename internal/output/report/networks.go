@@ -43,6 +43,7 @@ func evidenceOf(e engine.Edge) evidence {
 }
 
 type networkView struct {
+	wording
 	Name     string
 	Pairs    int
 	Expected float64
@@ -58,6 +59,7 @@ type networkData struct {
 	Names    []string  `json:"names"`
 	Edges    []edgeRow `json:"edges"`
 	Measures []panel   `json:"measures"`
+	Directed bool      `json:"directed"`
 }
 
 type edgeRow engine.Edge
@@ -70,12 +72,17 @@ func (e edgeRow) MarshalJSON() ([]byte, error) {
 		float64(evidenceOf(engine.Edge(e))), e.PartialCorrelationQ5, e.PartialCorrelationQ95), nil
 }
 
-func networkViews(result *engine.Result) (views []networkView) {
+func networkViews(result *engine.Result, nodes map[string]keys) (views []networkView) {
+	networks := graphview.Networks(&result.Findings)
 	for i, layout := range graphview.Arrange(&result.Findings) {
-		v, cut := newNetworkView(result.Networks[i], len(result.Networks))
-		v.Picture, v.Data.Measures = template.HTML(graphview.Inline(cut, layout, 0.5)), measurePanels(result, result.Networks[i])
+		n := networks[i]
+		v, cut := newNetworkView(n.Network, len(networks))
+		v.wording, v.Picture = wordingOf(n, nodes), template.HTML(graphview.Inline(cut, layout, 0.5))
+		n.Name = n.Node
+		v.Data.Directed, v.Data.Measures = n.Directed, measurePanels(result, n.Network)
 		views = append(views, v)
 	}
+	orderTabs(views)
 	return views
 }
 

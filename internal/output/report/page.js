@@ -22,22 +22,23 @@ function showTip(event, text) {
 }
 
 function describeEdge(edge) {
-  return `${edge.from} – ${edge.to}
+  const size = `${signed(edge.partial)} (sd ${fixed(edge.sd, 3)})`;
+  return `${edge.from} ${edge.directed ? "→" : "–"} ${edge.to}
     probability ${fixed(edge.probability, 3)} ± ${fixed(edge.mcse, 3)}
     Bayes factor ${bayesFactor(edge)}
-    partial correlation ${signed(edge.partial)} (sd ${fixed(edge.sd, 3)})
-    correlation ${signed(edge.correlation)}`;
+    ${edge.directed ? `coefficient ${size}` : `partial correlation ${size}\ncorrelation ${signed(edge.correlation)}`}`;
 }
 
 function describeNode(name, index, edges) {
   const strongest = edges.toSorted((a, b) => Math.abs(b.partial) - Math.abs(a.partial)).slice(0, 8);
+  const way = edge => !edge.directed ? "" : edge.i === index ? "to " : "from ";
   return [name, `edges shown: ${edges.length}`,
-    ...strongest.map(edge => `${signed(edge.partial)} ${edge.i === index ? edge.to : edge.from}`)].join("\n");
+    ...strongest.map(edge => `${signed(edge.partial)} ${way(edge)}${edge.i === index ? edge.to : edge.from}`)].join("\n");
 }
 
 function setUpPicture(article, names, edges) {
   const frame = article.querySelector(".picture"), slider = article.querySelector(".threshold");
-  const drawn = [...frame.querySelectorAll("line")].map(line => Object.assign(edges[line.dataset.edge], { line }));
+  const drawn = [...frame.querySelectorAll("[data-edge]")].map(line => Object.assign(edges[line.dataset.edge], { line }));
   frame.querySelectorAll("title").forEach(title => title.remove());
   let shown = [], near = [];
   slider.oninput = () => {
@@ -52,7 +53,7 @@ function setUpPicture(article, names, edges) {
   slider.oninput();
 
   frame.onpointerover = frame.onpointerleave = event => {
-    const { node, edge } = (event.target.closest("[data-node]") ?? event.target).dataset, index = Number(node);
+    const { node, edge } = (event.target.closest("[data-node], [data-edge]") ?? event.target).dataset, index = Number(node);
     near.forEach(e => e.line.classList.remove("near"));
     near = node ? shown.filter(e => e.i === index || e.j === index) : edge ? [edges[edge]] : [];
     near.forEach(e => e.line.classList.add("near"));
@@ -62,7 +63,8 @@ function setUpPicture(article, names, edges) {
 }
 
 // Zooming spreads the nodes out, and leaves them, their labels and the lines at their size.
-function setUpZoom(article) {
+// Arrows end on the rims of nodes, so with them the nodes grow too.
+function setUpZoom(article, directed) {
   const frame = article.querySelector(".picture"), svg = frame.querySelector(".view"), box = svg.viewBox.baseVal;
   const nodes = [...svg.querySelectorAll("[data-node]")].map(node => [node, node.getAttribute("transform")]), { width, height } = box;
   const font = Number(svg.getAttribute("font-size"));
@@ -78,8 +80,8 @@ function setUpZoom(article) {
     box.width = width / zoom;
     box.height = height / zoom;
     moveTo(x - box.width / 2, y - box.height / 2);
-    svg.setAttribute("font-size", font / zoom);
-    nodes.forEach(([node, place]) => node.setAttribute("transform", `${place} scale(${1 / zoom})`));
+    svg.setAttribute("font-size", directed && nodes.length <= 40 ? font : font / zoom);
+    if (!directed) nodes.forEach(([node, place]) => node.setAttribute("transform", `${place} scale(${1 / zoom})`));
     frame.classList.toggle("zoomed", zoom > 1.01);
     frame.classList.toggle("close", zoom > 2);
   });
@@ -89,19 +91,19 @@ function setUpZoom(article) {
   };
 }
 
-const columns = [
+const columnsOf = directed => [
   { title: "from", key: e => e.from, text: e => e.from },
   { title: "to", key: e => e.to, text: e => e.to },
   { title: "evidence", key: e => e.verdict, text: e => verdicts[e.verdict], badge: true },
   { title: "probability", key: e => e.probability, text: e => fixed(e.probability, 3), numeric: true },
   { title: "Monte Carlo error", key: e => e.mcse, text: e => fixed(e.mcse, 4), numeric: true },
   { title: "Bayes factor", key: e => e.bayes, text: bayesFactor, numeric: true },
-  { title: "partial correlation", key: e => e.partial, text: e => signed(e.partial), numeric: true },
+  { title: directed ? "coefficient" : "partial correlation", key: e => e.partial, text: e => signed(e.partial), numeric: true },
   { title: "its sd", key: e => e.sd, text: e => fixed(e.sd, 3), numeric: true },
-  { title: "correlation", key: e => e.correlation, text: e => signed(e.correlation), numeric: true },
+  ...directed ? [] : [{ title: "correlation", key: e => e.correlation, text: e => signed(e.correlation), numeric: true }],
 ];
 
-function setUpTable(article, edges) {
+function setUpTable(article, edges, columns) {
   const table = article.querySelector(".edges"), more = article.querySelector(".more");
   const search = article.querySelector("[type=search]"), boxes = [...article.querySelectorAll("[type=checkbox]")];
   const page = 200, collator = new Intl.Collator(undefined, { numeric: true });
@@ -146,7 +148,7 @@ function setUpTable(article, edges) {
 // Lists the variables so that related ones are near each other, by average linkage on edge probabilities.
 function linkageOrder(p, edges) {
   const groups = Array.from({ length: p }, (_, i) => ({ members: [i], links: new Map() }));
-  for (const { i, j, probability } of edges.filter(edge => edge.probability > 0.2)) {
+  for (const { i, j, probability } of edges.filter(edge => edge.probability > 0.2 && edge.i !== edge.j)) {
     groups[i].links.set(groups[j], probability);
     groups[j].links.set(groups[i], probability);
   }
@@ -172,7 +174,7 @@ function linkageOrder(p, edges) {
 
 const shade = edge => `rgb(${[45, 20, 100].map(dark => Math.round(244 + (dark - 244) * edge.probability))})`;
 
-function setUpHeatMap(article, names, edges) {
+function setUpHeatMap(article, names, edges, directed) {
   const canvas = article.querySelector(".heat"), pen = canvas.getContext("2d"), p = names.length;
   const labels = p > 45 ? [] : names.map(name => name.length > 16 ? name.slice(0, 15) + "…" : name);
   const order = p > 45 ? linkageOrder(p, edges) : [...names.keys()], place = [];
@@ -191,14 +193,14 @@ function setUpHeatMap(article, names, edges) {
   const side = cell > 8 ? cell - 1 : Math.max(cell, 1.5), byPair = new Map();
   for (const edge of edges.toReversed()) {
     pen.fillStyle = shade(edge);
-    for (const [i, j] of [[edge.i, edge.j], [edge.j, edge.i]]) {
+    for (const [i, j] of directed ? [[edge.j, edge.i]] : [[edge.i, edge.j], [edge.j, edge.i]]) {
       pen.fillRect(margin + place[i] * cell, margin + place[j] * cell, side, side);
       byPair.set(i * p + j, edge);
     }
   }
   labels.forEach((label, i) => {
     const at = margin + i * cell;
-    pen.clearRect(at, at, cell, cell);
+    if (!directed) pen.clearRect(at, at, cell, cell);
     Object.assign(pen, { fillStyle: "#222", textAlign: "right" });
     pen.fillText(label, margin - 4, at + cell / 2);
     pen.save();
@@ -220,28 +222,28 @@ function setUpHeatMap(article, names, edges) {
       draw(text, "text", { x: margin - 4, y, "text-anchor": "end" }, label);
       draw(text, "text", { x: 4 - margin, y, transform: "rotate(-90)" }, label);
     });
-    draw(svg, "text", { y: size + 14, "font-size": 11 }, "Edge probability: pale 0, dark 1");
+    draw(svg, "text", { y: size + 14, "font-size": 11 }, "Edge probability: pale 0, dark 1" + (directed ? ". A row predicts a column." : ""));
     return svg;
   };
   canvas.onpointermove = event => {
     const [i, j] = [event.offsetX, event.offsetY].map(x => order[Math.floor((x * size / canvas.clientWidth - margin) / cell)]);
-    const isPair = i !== j && i >= 0 && j >= 0, edge = byPair.get(i * p + j);
-    showTip(event, isPair && (edge ? describeEdge(edge) : `${names[i]} – ${names[j]}\nimprobable; see edges.csv`));
+    const isPair = (directed || i !== j) && i >= 0 && j >= 0, edge = byPair.get(i * p + j);
+    showTip(event, isPair && (edge ? describeEdge(edge) : `${pairName(names[j], names[i], directed)}\nimprobable; see ${directed ? "temporal" : "edges"}.csv`));
   };
   canvas.onpointerleave = event => showTip(event, "");
 }
 
 const articles = [...document.querySelectorAll(".network")], tabs = [...document.querySelectorAll("#tabs button")];
 for (const article of articles) {
-  const { names, edges: rows, measures } = dataOf(article);
+  const { names, edges: rows, measures, directed } = dataOf(article);
   const edges = rows.map(([i, j, probability, mcse, bayes, partial, sd, correlation, verdict, low, high]) =>
-    ({ i, j, from: names[i], to: names[j], probability, mcse, bayes, partial, sd, correlation, verdict, low, high }));
+    ({ i, j, from: names[i], to: names[j], probability, mcse, bayes, partial, sd, correlation, verdict, low, high, directed }));
   setUpPicture(article, names, edges);
-  setUpZoom(article);
-  setUpEdgePlot(article.querySelector(".weights"), edges);
+  setUpZoom(article, directed);
+  setUpEdgePlot(article.querySelector(".weights"), edges, directed);
   if (measures) setUpPanels(article.querySelector(".measures"), names, measures, false);
-  setUpTable(article, edges);
-  setUpHeatMap(article, names, edges);
+  setUpTable(article, edges, columnsOf(directed));
+  setUpHeatMap(article, names, edges, directed);
 }
 document.querySelectorAll("#contrasts").forEach(setUpContrasts);
 for (const section of document.querySelectorAll(".coefficients")) {

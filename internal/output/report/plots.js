@@ -17,7 +17,7 @@ function sheet(width, height, label) {
 }
 
 const shorten = (name, most) => name.length > most ? name.slice(0, most / 2) + "…" + name.slice(1 - most / 2) : name;
-const pairName = (from, to) => `${shorten(from, 22)} – ${shorten(to, 22)}`;
+const pairName = (from, to, directed) => `${shorten(from, 22)} ${directed ? "→" : "–"} ${shorten(to, 22)}`;
 function widest(texts) {
   const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: "12px Helvetica, Arial, sans-serif" });
   return Math.ceil(Math.max(0, ...texts.map(text => pen.measureText(text).width)));
@@ -68,7 +68,7 @@ function menu(figure, titles) {
 
 function setUpPanels(figure, names, panels, colored) {
   const sortBy = menu(figure, panels.map(panel => panel.title));
-  sortBy.selectedIndex = Math.max(0, panels.findIndex(panel => panel.title === "strength"));
+  sortBy.selectedIndex = Math.max(0, panels.findIndex(panel => ["strength", "out strength"].includes(panel.title)));
   show(figure, rows => {
     const size = i => Math.abs(panels[sortBy.selectedIndex].values[i]?.[0] ?? 0);
     const order = [...names.keys()].sort((i, j) => size(j) - size(i)).slice(0, rows);
@@ -77,14 +77,14 @@ function setUpPanels(figure, names, panels, colored) {
   });
 }
 
-function setUpEdgePlot(figure, edges) {
+function setUpEdgePlot(figure, edges, directed) {
   const sorted = edges.filter(e => e.partial !== null).sort((a, b) => Math.abs(b.partial) - Math.abs(a.partial));
   if (!sorted.length) return figure.closest("section").remove();
   const known = sorted.some(e => e.low !== null);
   show(figure, rows => {
     const top = sorted.slice(0, rows).sort((a, b) => b.partial - a.partial);
     const values = top.map(e => known ? [e.partial, e.low, e.high] : [e.partial, e.partial - e.sd, e.partial + e.sd]);
-    return intervalPlot(top.map(e => pairName(e.from, e.to)), [{ title: "partial correlation", values }], {
+    return intervalPlot(top.map(e => pairName(e.from, e.to, directed)), [{ title: directed ? "coefficient" : "partial correlation", values }], {
       colored: true, notes: top.map(e => `P = ${e.probability.toFixed(2)}`),
       caption: `The ${top.length} largest: posterior means ${known ? "and 90% credible intervals" : "± one sd"}. P is the probability of the edge.`,
     });

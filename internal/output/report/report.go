@@ -50,17 +50,18 @@ func Write(w io.Writer, model *engine.Model, result *engine.Result) error {
 		return err
 	}
 	plan, spec := model.Plan(), model.Spec()
+	methods, err := newMethods(plan, spec, result)
+	if err != nil {
+		return err
+	}
 	p := page{
 		Title: title(spec), Version: version.String(), Result: result, Notices: plan.Warnings,
 		Length:   fmt.Sprintf("%s, after %d warm-up iterations in each. Seed %d.", describe.Length(result), *spec.Run.Warmup, spec.Run.Seed),
-		Networks: networkViews(result), Tables: tableViews(result), Variables: variableTable(result),
+		Networks: networkViews(result, methods.Nodes), Methods: methods.view(), Tables: tableViews(result), Variables: variableTable(result),
 		Verdict: describe.Judge(result), Contrasts: newContrastsView(result), Coefficients: coefficientViews(result.Table("coefficients")),
 		Model: newModelView(plan), CSS: template.CSS(pageCSS), JS: template.JS(plotsJS + pageJS),
 	}
 	if p.Traces, err = traceViews(result); err != nil {
-		return err
-	}
-	if p.Methods, err = newMethodsView(plan, spec, result); err != nil {
 		return err
 	}
 	return layout.Execute(w, p)
