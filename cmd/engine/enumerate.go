@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wishbone/wishbone/internal/output/graphview"
 	"github.com/wishbone/wishbone/internal/output/runfolder"
 	"github.com/wishbone/wishbone/internal/tools/enumerate"
 )
@@ -26,7 +27,7 @@ func enumerateCommand() *cobra.Command {
 				return err
 			}
 			w := cmd.OutOrStdout()
-			printNetwork(w, result.Networks[0])
+			printNetwork(w, graphview.Network{Network: result.Networks[0]})
 			printGraphs(w, result.Table("graphs"), 10, 0)
 			printExactness(w, result.Approximations)
 			if flags.out == "" {

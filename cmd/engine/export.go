@@ -3,16 +3,12 @@ package main
 import (
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/engine"
-	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/output/describe"
 	"github.com/wishbone/wishbone/internal/output/graphview"
-	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
 func exportCommand() *cobra.Command {
@@ -26,6 +22,7 @@ func exportCommand() *cobra.Command {
 			"With --draws, write the thinned sample of each network's draws as CSV, to compute anything else from it.",
 		Example: `  engine export runs/iris --out iris.svg
   engine export runs/genes --fdr 0.05 --format graphml > genes.graphml
+  engine export runs/diary --network temporal --out arrows.svg
   engine export runs/iris --draws --out draws.csv`,
 		Args: oneArgument("the run folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -49,25 +46,21 @@ func exportCommand() *cobra.Command {
 			if !(threshold >= 0 && threshold < 1 && fdr >= 0 && fdr < 1) {
 				return badInputf("--threshold and --fdr are proportions, from 0 to below 1")
 			}
-			networks, cautions, err := runfolder.ReadNetworks(args[0])
+			findings, err := readFindings(cmd, args[0])
 			if err != nil {
 				return err
 			}
-			printWarnings(cmd.ErrOrStderr(), cautions)
-			posterior, err := chooseNetwork(networks, name)
+			networks := graphview.Networks(findings)
+			at, err := chooseNetwork(networks, name)
 			if err != nil {
 				return err
 			}
+			posterior := networks[at].Network
 			cut := graphview.Above(posterior, threshold)
 			if cmd.Flags().Changed("fdr") {
 				cut = graphview.AtFDR(posterior, fdr)
 			}
-			tables, err := runfolder.ReadNodeTables(args[0])
-			if err != nil {
-				return err
-			}
-			at := slices.IndexFunc(networks, func(n engine.Network) bool { return n.Name == posterior.Name })
-			layout := graphview.Arrange(&engine.Findings{Networks: networks, Tables: tables})[at]
+			layout := graphview.Arrange(findings)[at]
 			if err := writeOutput(cmd, out, force, writeText(write(cut, layout))); err != nil {
 				return err
 			}
@@ -87,32 +80,4 @@ func exportCommand() *cobra.Command {
 	cmd.MarkFlagsMutuallyExclusive("draws", "threshold")
 	cmd.MarkFlagsMutuallyExclusive("draws", "fdr")
 	return cmd
-}
-
-func addNetworkFlag(cmd *cobra.Command, name *string) {
-	cmd.Flags().StringVar(name, "network", "", "the network's `name`, where the run has several")
-}
-
-// readNetwork returns the folder's network of that name, or its only one.
-func readNetwork(cmd *cobra.Command, dir, name string) (engine.Network, error) {
-	networks, cautions, err := runfolder.ReadNetworks(dir)
-	if err != nil {
-		return engine.Network{}, err
-	}
-	printWarnings(cmd.ErrOrStderr(), cautions)
-	return chooseNetwork(networks, name)
-}
-
-func chooseNetwork(networks []engine.Network, name string) (engine.Network, error) {
-	var names []string
-	for _, n := range networks {
-		names = append(names, n.Name)
-	}
-	switch i := slices.Index(names, name); {
-	case i >= 0 || name == "" && len(names) == 1:
-		return networks[max(i, 0)], nil
-	case name == "":
-		return engine.Network{}, badInputf("the run has the networks %s; choose one with --network", strings.Join(names, ", "))
-	}
-	return engine.Network{}, badInputf("the run has no network %q; %s", name, suggest.Hint(name, names))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 	"github.com/wishbone/wishbone/internal/output/runfolder"
 )
 
@@ -25,11 +26,12 @@ func exportDraws(cmd *cobra.Command, dir, name, out string, force bool) error {
 	}
 	networks := result.Networks
 	if name != "" {
-		chosen, err := chooseNetwork(networks, name)
+		all := graphview.Networks(&result.Findings)
+		at, err := chooseNetwork(all, name)
 		if err != nil {
 			return err
 		}
-		networks = []engine.Network{chosen}
+		networks = []engine.Network{all[at].Network}
 	}
 	var caveat string
 	networks = slices.DeleteFunc(networks, func(n engine.Network) bool {

@@ -26,7 +26,9 @@ const (
 // printResult ends with the folder that the result was written to, unless dir is empty.
 func printResult(w io.Writer, result *engine.Result, dir string) {
 	printContrasts(w, result)
-	for _, n := range result.Networks {
+	networks := graphview.Networks(&result.Findings)
+	for i, n := range networks {
+		n.Name = titleOf(networks, i)
 		printNetwork(w, n)
 	}
 	printGraphs(w, result.Table("graphs"), 3, 0.01)
@@ -54,7 +56,7 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 	}
 }
 
-func printNetwork(w io.Writer, n engine.Network) {
+func printNetwork(w io.Writer, n graphview.Network) {
 	var strongest []engine.Edge
 	expected, likely := 0.0, 0
 	for _, e := range n.Edges {
@@ -82,7 +84,11 @@ func printNetwork(w io.Writer, n engine.Network) {
 			describe.BayesFactor(e), describe.Fixed(e.PartialCorrelation, "%+.3f"),
 		})
 	}
-	printTable(w, []string{"from", "to", "probability", "mcse", "Bayes factor", "partial correlation"}, rows)
+	to, size := "to", "partial correlation"
+	if n.Directed {
+		to, size = "to (next time)", "coefficient"
+	}
+	printTable(w, []string{"from", to, "probability", "mcse", "Bayes factor", size}, rows)
 }
 
 // printGraphs shows the graphs up to a rank whose probability is at least least.

@@ -3,13 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/base/text"
 	"github.com/wishbone/wishbone/internal/output/describe"
 	"github.com/wishbone/wishbone/internal/tools/simulate"
 )
@@ -71,61 +68,4 @@ func simulateCommand() *cobra.Command {
 	flags.BoolVar(&force, "force", false, "overwrite its files")
 	series.add(cmd)
 	return cmd
-}
-
-func compareCommand() *cobra.Command {
-	var name string
-	cmd := &cobra.Command{
-		Use:     "compare DIR TRUTH",
-		Short:   "Score a run against the true graph",
-		Long:    "Score a run against the true graph. TRUTH is a CSV file of edges with the columns from and to, or a folder from engine simulate.",
-		Example: "  engine compare runs/sim sim/truth.csv",
-		Args:    arguments(2, "two arguments, the run folder and the true edges"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			posterior, err := readNetwork(cmd, args[0], name)
-			if err != nil {
-				return err
-			}
-			file := args[1]
-			if info, err := os.Stat(file); err == nil && info.IsDir() {
-				file = filepath.Join(file, "truth.csv")
-			}
-			raw, err := os.ReadFile(file)
-			if err != nil {
-				return badInputf("%w", err)
-			}
-			edges, err := text.Decode(raw)
-			if err != nil {
-				return badInputf("%s: %w", file, err)
-			}
-			truth, err := simulate.ReadEdges(edges, posterior.Variables)
-			if err != nil {
-				return badInputf("%s: %w", file, err)
-			}
-			printScore(cmd.OutOrStdout(), simulate.Compare(posterior, truth))
-			return nil
-		},
-	}
-	addNetworkFlag(cmd, &name)
-	return cmd
-}
-
-func printScore(w io.Writer, s simulate.Score) {
-	ratio := func(x float64) string { return describe.Fixed(x, "%.4f") }
-	printTable(w, []string{"score", "value", "meaning"}, [][]string{
-		{"AUC", ratio(s.AUC), "the chance that a true edge is ranked above a false one"},
-		{"F1", ratio(s.F1), fmt.Sprintf("of the median graph: %d found, %d false, %d missed", s.Found, s.False, s.Missed)},
-		{"precision", ratio(s.Precision), "the share of its edges that are true"},
-		{"recall", ratio(s.Recall), "the share of true edges that it has"},
-		{"Brier", ratio(s.Brier), "the mean squared error of the probabilities"},
-	})
-	fmt.Fprint(w, "Calibration: the last two columns should agree.\n\n")
-	var rows [][]string
-	for i, bin := range s.Calibration {
-		pairs := float64(bin.Pairs)
-		rows = append(rows, []string{
-			fmt.Sprintf("%.1f to %.1f", float64(i)/5, float64(i+1)/5), strconv.Itoa(bin.Pairs), ratio(bin.Expected / pairs), ratio(float64(bin.True) / pairs),
-		})
-	}
-	printTable(w, []string{"probability", "pairs", "mean probability", "share true"}, rows)
 }

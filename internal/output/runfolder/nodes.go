@@ -5,15 +5,16 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/csvout"
 )
 
-// ReadNodeTables reads what a picture shows of the variables, as far as the folder has it.
+// ReadNodeTables reads what a picture shows of the variables, and the temporal network, as far as the folder has it.
 func ReadNodeTables(dir string) (tables []engine.Table, err error) {
-	for _, name := range []string{"nodes", "communities", "blocks"} {
+	for _, name := range []string{"nodes", "communities", "blocks", "temporal"} {
 		file, err := openIn(dir, name+".csv")
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
@@ -28,7 +29,7 @@ func ReadNodeTables(dir string) (tables []engine.Table, err error) {
 		for k, heading := range records[0] {
 			column := engine.Column{Name: heading}
 			for _, record := range records[1:] {
-				if heading != "mean" && heading != "probability" {
+				if !slices.Contains([]string{"mean", "probability", "mcse", "bayes_factor", "coefficient", "coefficient_sd"}, heading) {
 					column.Text = append(column.Text, csvout.Unguard(record[k]))
 				} else if x, err := strconv.ParseFloat(record[k], 64); err == nil {
 					column.Numbers = append(column.Numbers, x)

@@ -14,38 +14,60 @@ import (
 	"github.com/wishbone/wishbone/nodes/graph"
 )
 
+// Edges is a true graph, with or without directions.
+type Edges interface {
+	Has(from, to int) bool
+	Size() int
+}
+
+type arrowSet map[[2]int]bool
+
+func (a arrowSet) Has(from, to int) bool { return a[[2]int{from, to}] }
+func (a arrowSet) Size() int             { return len(a) }
+
 // ReadEdges reads a CSV file whose columns from and to name the edges of a graph on the variables.
 func ReadEdges(text string, variables []string) (*graph.Graph, error) {
+	g, err := graph.New(len(variables))
+	if err != nil {
+		return nil, err
+	}
+	return g, readPairs(text, variables, func(from, to int) { g.Set(from, to, true) })
+}
+
+// ReadArrows is [ReadEdges] for a directed graph, in which a variable may point to itself.
+func ReadArrows(text string, variables []string) (Edges, error) {
+	arrows := arrowSet{}
+	return arrows, readPairs(text, variables, func(from, to int) { arrows[[2]int{from, to}] = true })
+}
+
+func readPairs(text string, variables []string, add func(from, to int)) error {
 	r := csv.NewReader(strings.NewReader(text))
 	r.TrimLeadingSpace = true
 	header, _ := r.Read() // a fault leaves no columns
 	from, to := slices.Index(header, "from"), slices.Index(header, "to")
 	if from < 0 || to < 0 {
-		return nil, errors.New("the first line must name the columns from and to, between commas; each further line is a true edge")
+		return errors.New("the first line must name the columns from and to, between commas; each further line is a true edge")
 	}
 	if slices.Contains(header, "probability") {
-		return nil, errors.New("this lists probabilities, and the truth must list only the true edges")
+		return errors.New("this lists probabilities, and the truth must list only the true edges")
 	}
-	g, err := graph.New(len(variables))
-	for err == nil {
-		var record []string
-		if record, err = r.Read(); err != nil {
-			break
+	for {
+		record, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
 		}
 		var ends [2]int
 		for k, column := range []int{from, to} {
 			name := strings.TrimSpace(record[column])
 			if ends[k] = slices.Index(variables, name); ends[k] < 0 {
 				line, _ := r.FieldPos(column)
-				return nil, fmt.Errorf("line %d: the run has no variable %q; %s", line, name, suggest.Hint(name, variables))
+				return fmt.Errorf("line %d: the run has no variable %q; %s", line, name, suggest.Hint(name, variables))
 			}
 		}
-		g.Set(ends[0], ends[1], true)
+		add(ends[0], ends[1])
 	}
-	if errors.Is(err, io.EOF) {
-		return g, nil
-	}
-	return nil, err
 }
 
 // Score compares edge probabilities with the truth. A ratio of no cases is NaN.
@@ -68,7 +90,7 @@ type Bin struct {
 }
 
 // Compare scores a network against the true graph.
-func Compare(network engine.Network, truth *graph.Graph) (s Score) {
+func Compare(network engine.Network, truth Edges) (s Score) {
 	edges := slices.Clone(network.Edges)
 	slices.SortFunc(edges, func(a, b engine.Edge) int { return cmp.Compare(a.Probability, b.Probability) })
 	// Pairs that the network does not list have probability 0.

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/internal/base/text"
+	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/graphview"
+	"github.com/wishbone/wishbone/internal/tools/simulate"
+)
+
+func compareCommand() *cobra.Command {
+	var name string
+	cmd := &cobra.Command{
+		Use:   "compare DIR TRUTH",
+		Short: "Score a run against the true graph",
+		Long: "Score a run against the true graph. TRUTH is a CSV file of edges with the columns from and to, or a folder from engine simulate.\n" +
+			"Given a folder of repeated measures, it scores each of the run's networks.",
+		Example: "  engine compare runs/sim sim/truth.csv",
+		Args:    arguments(2, "two arguments, the run folder and the true edges"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			findings, err := readFindings(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			networks, truth := graphview.Networks(findings), args[1]
+			info, err := os.Stat(truth)
+			folder := err == nil && info.IsDir()
+			if folder && name == "" && withinOf(networks) >= 0 {
+				return compareAll(cmd.OutOrStdout(), networks, truth)
+			}
+			if name == "" && withinOf(networks) >= 0 {
+				name = map[string]string{truthFile: within, betweenFile: between, temporalFile: graphview.Temporal}[filepath.Base(truth)]
+			}
+			at, err := chooseNetwork(networks, name)
+			if err != nil {
+				return err
+			}
+			if folder {
+				truth = truthOf(networks[at], truth)
+			}
+			score, err := scoreNetwork(networks[at], truth)
+			if err == nil {
+				printScore(cmd.OutOrStdout(), score)
+			}
+			return err
+		},
+	}
+	addNetworkFlag(cmd, &name)
+	return cmd
+}
+
+// truthOf is the file of a simulated folder that has the network's true edges.
+func truthOf(n graphview.Network, folder string) string {
+	switch {
+	case n.Directed:
+		return filepath.Join(folder, temporalFile)
+	case n.Name == between:
+		return filepath.Join(folder, betweenFile)
+	}
+	return filepath.Join(folder, truthFile)
+}
+
+func compareAll(w io.Writer, networks []graphview.Network, folder string) (err error) {
+	scores := make([]simulate.Score, len(networks))
+	for i, n := range networks {
+		if scores[i], err = scoreNetwork(n, truthOf(n, folder)); err != nil {
+			return err
+		}
+	}
+	for i, n := range networks {
+		fmt.Fprintf(w, "Network %s, against %s:\n\n", printable(titleOf(networks, i)), truthOf(n, folder))
+		printScore(w, scores[i])
+	}
+	return nil
+}
+
+func scoreNetwork(n graphview.Network, file string) (simulate.Score, error) {
+	raw, err := os.ReadFile(file)
+	if err != nil {
+		return simulate.Score{}, badInputf("%w", err)
+	}
+	edges, err := text.Decode(raw)
+	if err != nil {
+		return simulate.Score{}, badInputf("%s: %w", file, err)
+	}
+	var truth simulate.Edges
+	if n.Directed {
+		truth, err = simulate.ReadArrows(edges, n.Variables)
+	} else {
+		truth, err = simulate.ReadEdges(edges, n.Variables)
+	}
+	if err != nil {
+		return simulate.Score{}, badInputf("%s: %w", file, err)
+	}
+	return simulate.Compare(n.Network, truth), nil
+}
+
+func printScore(w io.Writer, s simulate.Score) {
+	ratio := func(x float64) string { return describe.Fixed(x, "%.4f") }
+	printTable(w, []string{"score", "value", "meaning"}, [][]string{
+		{"AUC", ratio(s.AUC), "the chance that a true edge is ranked above a false one"},
+		{"F1", ratio(s.F1), fmt.Sprintf("of the median graph: %d found, %d false, %d missed", s.Found, s.False, s.Missed)},
+		{"precision", ratio(s.Precision), "the share of its edges that are true"},
+		{"recall", ratio(s.Recall), "the share of true edges that it has"},
+		{"Brier", ratio(s.Brier), "the mean squared error of the probabilities"},
+	})
+	fmt.Fprint(w, "Calibration: the last two columns should agree.\n\n")
+	var rows [][]string
+	for i, bin := range s.Calibration {
+		pairs := float64(bin.Pairs)
+		rows = append(rows, []string{
+			fmt.Sprintf("%.1f to %.1f", float64(i)/5, float64(i+1)/5), strconv.Itoa(bin.Pairs), ratio(bin.Expected / pairs), ratio(float64(bin.True) / pairs),
+		})
+	}
+	printTable(w, []string{"probability", "pairs", "mean probability", "share true"}, rows)
+}
