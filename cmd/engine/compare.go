@@ -19,17 +19,24 @@ func compareCommand() *cobra.Command {
 	var name string
 	cmd := &cobra.Command{
 		Use:   "compare DIR TRUTH",
-		Short: "Score a run against the true graph",
+		Short: "Score a run against the true graph, or set it beside another run",
 		Long: "Score a run against the true graph. TRUTH is a CSV file of edges with the columns from and to, or a folder from engine simulate.\n" +
-			"Given a folder of repeated measures, it scores each of the run's networks.",
-		Example: "  engine compare runs/sim sim/truth.csv",
-		Args:    arguments(2, "two arguments, the run folder and the true edges"),
+			"Given a folder of repeated measures, it scores each of the run's networks. Given another run's folder, it shows where the two differ.",
+		Example: "  engine compare runs/sim sim/truth.csv\n  engine compare runs/before runs/after",
+		Args:    arguments(2, "two arguments, the run folder and the true edges or another run"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			findings, err := readFindings(cmd, args[0])
 			if err != nil {
 				return err
 			}
 			networks, truth := graphview.Networks(findings), args[1]
+			if isRun(truth) {
+				other, err := readFindings(cmd, truth)
+				if err != nil {
+					return err
+				}
+				return compareRuns(cmd.OutOrStdout(), networks, graphview.Networks(other), name)
+			}
 			info, err := os.Stat(truth)
 			folder := err == nil && info.IsDir()
 			if folder && name == "" && withinOf(networks) >= 0 {
@@ -54,6 +61,13 @@ func compareCommand() *cobra.Command {
 	}
 	addNetworkFlag(cmd, &name)
 	return cmd
+}
+
+// isRun tells a run's folder from a simulated one. A folder that is both counts as simulated.
+func isRun(folder string) bool {
+	_, noRun := os.Stat(filepath.Join(folder, "run.json"))
+	_, noTruth := os.Stat(filepath.Join(folder, truthFile))
+	return noRun == nil && noTruth != nil
 }
 
 // truthOf is the file of a simulated folder that has the network's true edges.

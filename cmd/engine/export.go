@@ -17,12 +17,13 @@ func exportCommand() *cobra.Command {
 	var force, draws bool
 	cmd := &cobra.Command{
 		Use:   "export DIR",
-		Short: "Write a run's network as GraphML, DOT or SVG, or its draws as CSV",
-		Long: "Write a run's network as GraphML, DOT or SVG. The default is the median graph: the edges with probability above 0.5.\n" +
+		Short: "Write a run's network as GraphML, DOT, SVG or a matrix, or its draws as CSV",
+		Long: "Write a run's network as GraphML, DOT, SVG or a matrix in CSV. The default is the median graph: the edges with probability above 0.5.\n" +
 			"With --draws, write the thinned sample of each network's draws as CSV, to compute anything else from it.",
 		Example: `  engine export runs/iris --out iris.svg
   engine export runs/genes --fdr 0.05 --format graphml > genes.graphml
   engine export runs/diary --network temporal --out arrows.svg
+  engine export runs/iris --format matrix --out weights.csv
   engine export runs/iris --draws --out draws.csv`,
 		Args: oneArgument("the run folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -38,10 +39,10 @@ func exportCommand() *cobra.Command {
 				format = strings.ToLower(strings.TrimPrefix(filepath.Ext(out), "."))
 			}
 			write, ok := map[string]func(graphview.Cut, graphview.Layout) string{
-				"graphml": graphview.GraphML, "dot": graphview.DOT, "gv": graphview.DOT, "svg": graphview.SVG,
+				"graphml": graphview.GraphML, "dot": graphview.DOT, "gv": graphview.DOT, "svg": graphview.SVG, "matrix": graphview.Matrix,
 			}[format]
 			if !ok {
-				return badInputf("there is no format %q; give --format graphml, dot or svg, or --draws for the draws as CSV", format)
+				return badInputf("there is no format %q; give --format graphml, dot, svg or matrix, or --draws for the draws as CSV", format)
 			}
 			if !(threshold >= 0 && threshold < 1 && fdr >= 0 && fdr < 1) {
 				return badInputf("--threshold and --fdr are proportions, from 0 to below 1")
@@ -70,7 +71,7 @@ func exportCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&out, "out", "-", "the `file` to write, or - for standard output")
-	flags.StringVar(&format, "format", "", "graphml, dot or svg (default: from the name of --out, or else graphml)")
+	flags.StringVar(&format, "format", "", "graphml, dot, svg or matrix (default: from the name of --out, or else graphml)")
 	flags.Float64Var(&threshold, "threshold", 0.5, "keep the edges above this `probability`")
 	flags.Float64Var(&fdr, "fdr", 0, "instead keep as many edges as this Bayesian false discovery `rate` allows")
 	flags.BoolVar(&force, "force", false, "overwrite the --out file")

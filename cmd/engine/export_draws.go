@@ -31,6 +31,9 @@ func exportDraws(cmd *cobra.Command, dir, name, out string, force bool) error {
 		if err != nil {
 			return err
 		}
+		if all[at].Directed {
+			return badInputf("the temporal network keeps no draws; its figures are in temporal.csv, and its measures in nodes.csv")
+		}
 		networks = []engine.Network{all[at].Network}
 	}
 	var caveat string

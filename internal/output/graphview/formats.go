@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/csvout"
 	"github.com/wishbone/wishbone/internal/output/describe"
 )
 
@@ -86,4 +87,25 @@ func DOT(c Cut, l Layout) string {
 		b.WriteString("];\n")
 	}
 	return b.String() + "}\n"
+}
+
+// Matrix writes the cut as a square table with names on both sides, in which a row is an edge's start and a column its end.
+// A cell is the signed weight, or the probability in a graph with no matrix, or 0 for a pair that the cut lacks.
+func Matrix(c Cut, l Layout) string {
+	p := len(c.Variables)
+	cells := make([]float64, p*p)
+	for _, e := range c.Edges {
+		w := weight(e)
+		if e.PartialCorrelation < 0 {
+			w = -w
+		}
+		if cells[e.From*p+e.To] = w; !l.Directed {
+			cells[e.To*p+e.From] = w
+		}
+	}
+	text := csvout.Header(nil, append([]string{""}, c.Variables...)...)
+	for i, name := range c.Variables {
+		text = csvout.Numbers(csvout.Text(text, name), csvout.Short, cells[i*p:][:p]...)
+	}
+	return string(text)
 }

@@ -37,8 +37,9 @@ func TestCutsAtAFalseDiscoveryRate(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	names := []string{`<script>`, `a&b "c"`, `]]>\N`}
-	cut := Above(posterior(names, 1, 1, 0.2), 0.5)
-	for format, text := range map[string]string{"SVG": SVG(cut, place([]Cut{cut}, nil)), "GraphML": GraphML(cut, place([]Cut{cut}, nil))} {
+	n := posterior(names, 1, 1, 0.2)
+	cut, l := Above(n, 0.5), Arrange(&engine.Findings{Networks: []engine.Network{n}})[0]
+	for format, text := range map[string]string{"SVG": SVG(cut, l), "GraphML": GraphML(cut, l)} {
 		var texts []string
 		edges, decoder := 0, xml.NewDecoder(strings.NewReader(text))
 		for {
