@@ -21,7 +21,11 @@ func (p *Plan) noteDoubts() {
 		isNetwork := len(data.info.Columns) > 1 && slices.ContainsFunc(p.Nodes, func(n PlannedNode) bool {
 			return n.Info.Observed && slices.Contains(n.Data, data.Name()) && len(n.Info.Labels) == len(data.info.Columns)
 		})
+		isCounts := slices.ContainsFunc(p.Nodes, func(n PlannedNode) bool { return n.Type == "counts" && slices.Contains(n.Data, data.Name()) })
 		for _, doubt := range data.doubts {
+			if isCounts && !doubt.HoldsForCounts(data.info.Columns) {
+				continue
+			}
 			// Groups are data sets of their own, and may each show the same thing.
 			same := func(w DataWarning) bool { return w.Code == doubt.Code && slices.Equal(w.Columns, doubt.Columns) }
 			if (isNetwork || doubt.Code == "missing-code") && !slices.ContainsFunc(p.DataWarnings, same) {

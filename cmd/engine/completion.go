@@ -9,7 +9,7 @@ import (
 // addCompletions tells the shell what the first argument of each command is, and the values of its flags.
 func addCompletions(root *cobra.Command) {
 	choices := map[string][]cobra.Completion{
-		"layer":     {"gaussian", "copula", "studentt", "dpmixture"},
+		"layer":     {"gaussian", "copula", "studentt", "counts", "dpmixture"},
 		"transform": {"standardize", "rank-normal", "center", "none"},
 		"missing":   {"impute", "drop"},
 		"format":    {"graphml", "dot", "svg"},

@@ -86,7 +86,7 @@ func (t *Table) candidates() ([]int, error) {
 func (t *Table) watchIdentifiers(profiles []profile) {
 	var watched []*profile
 	for k := range profiles {
-		if namesIdentifier(t.header[profiles[k].column]) {
+		if name := t.header[profiles[k].column]; namesIdentifier(name) && (!t.opt.Counts || !numberedID.MatchString(fold(name))) {
 			watched = append(watched, &profiles[k])
 		}
 	}

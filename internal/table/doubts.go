@@ -9,6 +9,9 @@ func (o *Options) checkAccept() error {
 	return nil
 }
 
+// HoldsForCounts reports whether the doubt stands when the given columns are modelled as counts with a depth for each row.
+func (d Doubt) HoldsForCounts(columns []string) bool { return doubt.Doubt(d).HoldsForCounts(columns) }
+
 // examine finds the commonest value of each kept column, and the doubts about the table.
 func (t *Table) examine(s *scan, kept []int) {
 	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept, Arranged: t.Occasions != nil}

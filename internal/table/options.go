@@ -59,6 +59,8 @@ type Options struct {
 	// Guess lets Read go beyond the options, and say in [Table.Guessed] and [Table.Guesses] how.
 	// It has no key: a spec is read as it is written.
 	Guess bool
+	// Counts says that the variables are counts, so that less is taken for an identifier. It has no key either.
+	Counts bool
 
 	// N, if positive, says that the file is the covariance or correlation
 	// matrix of N rows.

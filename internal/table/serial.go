@@ -19,6 +19,8 @@ var (
 	surelyIdentifier = regexp.MustCompile(`^(id|seqn|eid|uid|mrn|unnamed:\d+|id(no|nr|num|number|code)|` + subjects + `(id|#|identifier))$`)
 	likeIdentifier   = regexp.MustCompile(`^(participant|subject|subj|respondent|patient|person|pid|sid|serial|` + subjects + `(no|nr|num|number|code))$`)
 	likeRowNumber    = regexp.MustCompile(`^(x\d?|v1|column1|\.\.\.\d+|no|nr|num|number|` + subjects + `)$`)
+	// Counted features may be called ID_1, ID_2, ...
+	numberedID = regexp.MustCompile(`^id\d`)
 	// A designed study or a time series has one row for each value of these.
 	likeMeasurement = regexp.MustCompile(`^(age|year|dose)`)
 )
@@ -95,6 +97,9 @@ func (t *Table) looksLikeIdentifier(s *scan, k int) bool {
 		return len(p.levels) > 11 || len(p.levels) > 2 && q.runs == len(p.levels)
 	case q.done:
 		return false
+	case t.opt.Counts:
+		// Counts may be distinct, or sorted by size, but do not run 1, 2, 3, ...
+		return !q.falls && n == span && n > 3
 	case q.seen != nil:
 		return crowded || !q.falls && n == span && n > 3 && p.min <= 1
 	}

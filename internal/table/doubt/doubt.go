@@ -29,6 +29,15 @@ type Doubt struct {
 	Message string
 }
 
+// HoldsForCounts reports whether the doubt stands when the given columns are modelled as counts with a depth for each row.
+// Their totals may then be anything, a deep row makes them look collinear, and a lone 99 is a count like another.
+func (d Doubt) HoldsForCounts(columns []string) bool {
+	if d.Code == missingCode {
+		return !slices.Contains(columns, d.Columns[0])
+	}
+	return d.Code != unevenTotals && d.Code != constantSum && d.Code != collinear
+}
+
 // Column is one variable.
 type Column struct {
 	Name    string

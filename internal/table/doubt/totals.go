@@ -47,7 +47,7 @@ func constantRun(columns []Column) (from, to int, total float64) {
 
 func sumDoubt(columns []Column, total float64) Doubt {
 	all := names(columns)
-	cure := "Use the amounts from before they were made relative, if you have them, or else the logarithm of each part's ratio to one reference part, which is then left out. Dropping a part alone leaves false edges."
+	cure := "If they come from counts, fit those with --layer counts. Otherwise use the amounts from before they were made relative, or else the logarithm of each part's ratio to one reference part, which is then left out. Dropping a part alone leaves false edges."
 	if !slices.ContainsFunc(columns, func(c Column) bool { return c.Tally.high.n > 2 }) {
 		cure = "They look like indicators of one set of categories. Leave one out with " + excluding(all[len(all)-1]) + ", and ignore the edges among the others."
 	}
@@ -115,7 +115,7 @@ func unevenDepth(columns []Column) []Doubt {
 		return nil
 	}
 	all := names(counts)
-	return []Doubt{{unevenTotals, all, fmt.Sprintf("%s look like counts whose row totals differ far more than chance allows (a tenth are up to %.0f, a tenth %.0f or more), as with uneven sequencing depth. The depth lifts all counts of a row together, which joins them by false positive edges. Divide each row by its depth or size factor, from outside these columns if you can, and take logarithms.", list(all), low, high)}}
+	return []Doubt{{unevenTotals, all, fmt.Sprintf("%s look like counts whose row totals differ far more than chance allows (a tenth are up to %.0f, a tenth %.0f or more), as with uneven sequencing depth. The depth lifts all counts of a row together, which joins them by false positive edges. Fit them with --layer counts (in a spec, a layer of type = \"counts\"), which gives each row a depth of its own.", list(all), low, high)}}
 }
 
 // isBounded reports whether many columns end at one ceiling, as ratings do.

@@ -17,8 +17,11 @@ import (
 // Options are the user's choices. What is left out is chosen from the data.
 type Options struct {
 	Table table.Options
-	// Layer is "gaussian", "copula", "studentt" or "dpmixture".
+	// Layer is "gaussian", "copula", "studentt", "counts" or "dpmixture".
 	Layer string
+	// Offset names the column of each row's depth, and MinPrevalence is the share of the rows in which
+	// a column must be above zero. Both are for counts.
+	Offset, MinPrevalence string
 	// EdgePrior is a probability, "learn" or "blocks".
 	EdgePrior string
 	// DF and Scale are those of the G-Wishart prior. Scale is a number, or "learn".
@@ -44,6 +47,7 @@ type Choice struct {
 	Doubts []engine.DataWarning
 	groups []group
 	given  communities
+	rare   []string // the columns of counts that were filtered out, in quotes
 }
 
 // Reason explains one choice.
@@ -52,6 +56,9 @@ type Reason struct{ Topic, Text string }
 // Choose reads the table and completes the options.
 func Choose(ctx context.Context, source table.Source, options Options) (*Choice, error) {
 	c := &Choice{Options: options, groups: []group{{}}}
+	if err := c.prepareCounts(); err != nil {
+		return nil, err
+	}
 	if c.Table.Transform == "" {
 		c.Table.Transform = "standardize"
 	}
@@ -72,10 +79,16 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 		return nil, err
 	}
 	c.Table = t.Guessed
+	guesses := t.Guesses
+	if c.Layer == counts {
+		if t, err = c.chooseCounts(ctx, source, t); err != nil {
+			return nil, err
+		}
+	}
 	for _, doubt := range t.Doubts {
 		c.Doubts = append(c.Doubts, engine.DataWarning(doubt))
 	}
-	for _, guess := range t.Guesses {
+	for _, guess := range guesses {
 		c.say(guess.Topic, "%s", guess.Text)
 	}
 	if err := c.describeData(ctx, t); err != nil {
@@ -89,14 +102,14 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	}
 	if c.Group != "" {
 		// Every group must have the same columns, whatever its own rows look like.
-		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, t.Notices
+		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, append(c.Notices, t.Notices...)
 		err = c.chooseGroups(ctx, source, t)
 	}
 	return c, err
 }
 
 func (c *Choice) check() error {
-	layers := []string{"gaussian", "copula", "studentt", "dpmixture"}
+	layers := []string{"gaussian", "copula", "studentt", counts, "dpmixture"}
 	switch {
 	case c.Layer != "" && !slices.Contains(layers, c.Layer):
 		return fmt.Errorf("unknown --layer %q; %s", c.Layer, suggest.Hint(c.Layer, layers))

@@ -42,6 +42,9 @@ func (c *Choice) chooseLayer(t *table.Table) {
 		}
 	}
 	switch {
+	case c.Layer == counts:
+		c.say("layer", "counts, as asked: Poisson counts over a latent network")
+		return
 	case c.Layer != "":
 		c.say("layer", "%s, as asked", c.Layer)
 	case ordinal != nil:

@@ -56,9 +56,10 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
 		c.writeWishart(&s)
-		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers")
+		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers; counts")
 		s.key("precision", quote("K"+g.suffix), "")
 		s.key("observed", quote("data"+g.suffix), "")
+		c.writeOffset(&s, "data"+g.suffix)
 	}
 	c.writeComparisons(&s, graphs)
 	return s.String()
@@ -82,6 +83,9 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	s.key("file", quote(file), "")
 	s.list("columns", t.Columns)
 	s.list("exclude", t.Exclude)
+	if c.rare != nil && g == c.groups[0] {
+		s.line("# Left out as rare: " + strings.Join(c.rare, ", "))
+	}
 	if len(t.Columns)+len(t.Exclude) == 0 {
 		s.line(`# Every numeric column is used. To choose, add columns = ["a", "b"] or exclude = ["c"].`)
 	}

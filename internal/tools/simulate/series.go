@@ -74,7 +74,7 @@ func (t *Truth) sampler() (func(row []float64), error) {
 	p := t.Graph.Order()
 	factor := slices.Clone(t.Precision.RawSymmetric().Data)
 	if !linalg.Cholesky(factor, p, p) {
-		return nil, errors.New("the precision matrix is too near to singular; try another --seed")
+		return nil, errSingular
 	}
 	return func(row []float64) {
 		for j := range row {

@@ -25,6 +25,8 @@ const (
 	maxDF, maxScale = 1e9, 1e50
 )
 
+var errSingular = errors.New("the precision matrix is too near to singular; try another --seed")
+
 // Design describes the truth. Each field has a flag of the same name.
 type Design struct {
 	// Graph is "random", "scale-free", "cluster", "cycle" or "lattice".
