@@ -27,6 +27,7 @@ type Data struct {
 
 	covariates *Covariates
 	adjusted   atomic.Bool // some node has asked for the covariates
+	counted    atomic.Bool // some node models the rows as counts
 	occasions  *Occasions
 	arranged   atomic.Bool // some node has asked for the occasions
 }

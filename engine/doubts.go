@@ -14,6 +14,10 @@ type DataWarning struct {
 	Message string `json:"message"`
 }
 
+// MarkCounts says that a node models the variables as counts, with a depth for each row. The doubts that such a model
+// answers, as about uneven row totals, are then not raised. In a plugin process it has no effect.
+func (d *Data) MarkCounts() { d.counted.Store(true) }
+
 // noteDoubts lists the doubts about those data sets that are the rows of a network. Elsewhere, as in a
 // regression or a mixed model, sums and repeated subjects are expected, and only a code for a gap is a fault.
 func (p *Plan) noteDoubts() {
@@ -21,9 +25,8 @@ func (p *Plan) noteDoubts() {
 		isNetwork := len(data.info.Columns) > 1 && slices.ContainsFunc(p.Nodes, func(n PlannedNode) bool {
 			return n.Info.Observed && slices.Contains(n.Data, data.Name()) && len(n.Info.Labels) == len(data.info.Columns)
 		})
-		isCounts := slices.ContainsFunc(p.Nodes, func(n PlannedNode) bool { return n.Type == "counts" && slices.Contains(n.Data, data.Name()) })
 		for _, doubt := range data.doubts {
-			if isCounts && !doubt.HoldsForCounts(data.info.Columns) {
+			if data.counted.Load() && !doubt.HoldsForCounts(data.info.Columns) {
 				continue
 			}
 			// Groups are data sets of their own, and may each show the same thing.

@@ -16,11 +16,12 @@ func simulateCommand() *cobra.Command {
 	var out string
 	var rows int
 	var series seriesFlags
+	var counts countFlags
 	var force bool
 	cmd := &cobra.Command{
 		Use:   "simulate",
-		Short: "Make normal data from a known graph",
-		Long:  "Make normal data from a known graph. The folder gets data.csv, and the graph's edges in truth.csv.",
+		Short: "Make data from a known graph",
+		Long:  "Make normal rows, counts or repeated measures from a known graph. The folder gets data.csv, and the graph's edges in truth.csv.",
 		Example: `  engine simulate --graph scale-free --variables 50 --rows 300 --out sim
   engine fit sim/data.csv --out runs/sim
   engine compare runs/sim sim/truth.csv`,
@@ -36,12 +37,18 @@ func simulateCommand() *cobra.Command {
 					return badInputf("--df and --scale set a G-Wishart law, which --precision bounded does not use; leave out one or the other")
 				}
 			}
+			if err := counts.check(cmd); err != nil {
+				return err
+			}
 			if series.given(cmd) {
 				return series.simulate(cmd, design, out, force)
 			}
 			truth, err := simulate.New(cmd.Context(), design)
 			if err != nil {
 				return badInputf("%w", err)
+			}
+			if counts.layer == "counts" {
+				return counts.write(cmd, truth, rows, out, force)
 			}
 			data, edges := filepath.Join(out, "data.csv"), filepath.Join(out, truthFile)
 			if err := writeOutput(cmd, data, force, func(w io.Writer) error { return truth.WriteData(cmd.Context(), w, rows) }); err != nil {
@@ -66,6 +73,7 @@ func simulateCommand() *cobra.Command {
 	flags.Int64Var(&design.Seed, "seed", 1, "the random seed")
 	flags.StringVar(&out, "out", "simulated", "the `folder` to write to")
 	flags.BoolVar(&force, "force", false, "overwrite its files")
+	counts.add(cmd)
 	series.add(cmd)
 	return cmd
 }

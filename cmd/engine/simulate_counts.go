@@ -39,7 +39,7 @@ func (f *countFlags) check(cmd *cobra.Command) error {
 }
 
 func (f *countFlags) write(cmd *cobra.Command, truth *simulate.Truth, rows int, out string, force bool) error {
-	data, latents, edges := filepath.Join(out, "data.csv"), filepath.Join(out, "latents.csv"), filepath.Join(out, "truth.csv")
+	data, latents, edges := filepath.Join(out, "data.csv"), filepath.Join(out, "latents.csv"), filepath.Join(out, truthFile)
 	var zeros float64
 	err := writeOutput(cmd, data, force, func(counts io.Writer) error {
 		return writeOutput(cmd, latents, force, func(w io.Writer) (err error) {
