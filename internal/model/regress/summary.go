@@ -36,7 +36,8 @@ type Summary struct {
 	units Units
 
 	draws, spacing int
-	// A record is the slopes' estimates by variable, then √(A⁻¹)_kk by slope, then √(K⁻¹)_jj by variable.
+	// A record is the slopes' estimates by variable, then √(A⁻¹)_kk by slope, then √(K⁻¹)_jj by variable,
+	// or under OfContrast the like for each contrast.
 	records     []float64
 	size, limit int
 }
@@ -64,24 +65,45 @@ func (s *Summary) Record(k []float64, fit func()) error {
 	for j := range m.p {
 		s.records = append(s.records, m.of(m.estimate, j)[:m.slopes]...)
 	}
-	s.records = appendSpreads(s.records, m.u, m.q, m.slopes)
+	if s.units == OfContrast {
+		centerSlopes(s.records[len(s.records)-m.p*m.slopes:], m.slopes)
+	}
+	s.records = appendSpreads(s.records, m.u, m.q, m.slopes, 0)
 	u := slices.Clone(k)
 	if !linalg.Cholesky(u, m.p, m.p) {
 		return errors.New("the precision matrix is not positive definite")
 	}
-	s.records = appendSpreads(s.records, u, m.p, m.p)
+	share := 0.0
+	if s.units == OfContrast {
+		share = 1 / float64(m.p)
+	}
+	s.records = appendSpreads(s.records, u, m.p, m.p, share)
 	return nil
 }
 
-// appendSpreads appends the roots of the first diagonal elements of (UᵀU)⁻¹, which are the lengths of the rows of U⁻¹.
-func appendSpreads(dst, u []float64, n, count int) []float64 {
-	work := make([]float64, n)
+// centerSlopes takes from each slope its mean over the variables.
+func centerSlopes(estimates []float64, slopes int) {
+	sums := make([]float64, slopes)
+	for variable := range slices.Chunk(estimates, slopes) {
+		kernel.Axpy(sums, 1, variable)
+	}
+	for variable := range slices.Chunk(estimates, slopes) {
+		kernel.Axpy(variable, -float64(slopes)/float64(len(estimates)), sums)
+	}
+}
+
+// appendSpreads appends the standard deviations of x_j - share Σx for the first few j, where x has the
+// precision UᵀU. They are the lengths of U⁻ᵀ(e_j - share 1).
+func appendSpreads(dst, u []float64, n, count int, share float64) []float64 {
+	work, common := make([]float64, n), slices.Repeat([]float64{share}, n)
+	linalg.SolveT(u, n, n, common)
 	for j := range count {
 		row := work[j:]
 		clear(row)
 		row[0] = 1
 		linalg.SolveT(u[j*n+j:], n-j, n, row)
-		dst = append(dst, math.Sqrt(kernel.Dot(row, row)))
+		kernel.Axpy(row, -1, common[j:])
+		dst = append(dst, math.Sqrt(kernel.Dot(row, row)+kernel.Dot(common[:j], common)))
 	}
 	return dst
 }
