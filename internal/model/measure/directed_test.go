@@ -1,0 +1,67 @@
+package measure
+
+import (
+	"bytes"
+	"math"
+	"testing"
+
+	"github.com/wishbone/wishbone/internal/base/wire"
+	"github.com/wishbone/wishbone/internal/testkit/near"
+)
+
+// ramp is draw k of n: a loop on a, an arrow from a to b that runs evenly from 0 to -1, and one of 0.5 from c to b.
+func ramp(k, n int) []float64 {
+	return []float64{0.9, 0, 0, -(float64(k) + 0.5) / float64(n), 0, 0.5, 0, 0, 0}
+}
+
+func TestArrowsCountAtTheirOwnEnds(t *testing.T) {
+	const n = 6000
+	chains := []*Directed{NewDirected(3), NewDirected(3), NewDirected(3)}
+	for k := range n {
+		chains[1+2*k/n].Add(ramp(k, n))
+	}
+	uniform := math.Sqrt(1.0 / 12)
+	want := map[string][4]float64{
+		"a out_degree": {1, 0, 1, 1}, "a out_strength": {0.5, uniform, 0.05, 0.95}, "a out_expected_influence": {-0.5, uniform, -0.95, -0.05},
+		"b in_degree": {2, 0, 2, 2}, "b in_strength": {1, uniform, 0.55, 1.45}, "b in_expected_influence": {0, uniform, -0.45, 0.45},
+		"c out_degree": {1, 0, 1, 1}, "c out_strength": {0.5, 0, 0.5, 0.5}, "c out_expected_influence": {0.5, 0, 0.5, 0.5},
+	}
+	table := DirectedTable("Z", []string{"a", "b", "c"}, chains)
+	if table.Rows() != 18 {
+		t.Fatalf("%d rows", table.Rows())
+	}
+	for row := range table.Rows() {
+		name := table.Columns[1].Text[row] + " " + table.Columns[2].Text[row]
+		// The quantiles come from every fourth draw.
+		for k, tolerance := range []float64{1e-12, 1e-7, 4.0 / n, 4.0 / n} {
+			if column := table.Columns[3+k]; near.Off(column.Numbers[row], want[name][k], tolerance) {
+				t.Errorf("%s has the %s %g, want %g", name, column.Name, column.Numbers[row], want[name][k])
+			}
+		}
+	}
+}
+
+func TestDirectedSumsResume(t *testing.T) {
+	const n = 2100
+	saved := func(d *Directed) []byte { return wire.Join(wire.Streamed(d.Save)) }
+	run := func(stop int) []byte {
+		d := NewDirected(3)
+		for k := range n {
+			if k == stop {
+				r := wire.NewReader(saved(d))
+				d = NewDirected(3)
+				if d.Load(r); r.Close() != nil {
+					t.Fatalf("the state after %d draws does not load", k)
+				}
+			}
+			d.Add(ramp(k, n))
+		}
+		return saved(d)
+	}
+	whole := run(-1)
+	for _, stop := range []int{0, 1, 1024, 1025, 1026, 2048, 2049} {
+		if !bytes.Equal(run(stop), whole) {
+			t.Errorf("a stop after %d draws changes the state", stop)
+		}
+	}
+}
