@@ -3418,6 +3418,7 @@ type DataQuery struct {
 	//	*DataQuery_FileRows
 	//	*DataQuery_Units
 	//	*DataQuery_Covariates
+	//	*DataQuery_Occasions
 	Part          isDataQuery_Part `protobuf_oneof:"part"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -3521,6 +3522,15 @@ func (x *DataQuery) GetCovariates() *Empty {
 	return nil
 }
 
+func (x *DataQuery) GetOccasions() *Empty {
+	if x != nil {
+		if x, ok := x.Part.(*DataQuery_Occasions); ok {
+			return x.Occasions
+		}
+	}
+	return nil
+}
+
 type isDataQuery_Part interface {
 	isDataQuery_Part()
 }
@@ -3561,6 +3571,14 @@ type DataQuery_Covariates struct {
 	Covariates *Empty `protobuf:"bytes,7,opt,name=covariates,proto3,oneof"`
 }
 
+type DataQuery_Occasions struct {
+	// The arrangement of repeated measures. Answered with no names if the data have none. Else names has
+	// the subjects, and integers two or three lists as long as the observations, which count from 0: the
+	// subject of each; the observations by subject, day and time; and, if there are times, the one that
+	// each follows, or -1. A node that asks undertakes not to pool the observations.
+	Occasions *Empty `protobuf:"bytes,8,opt,name=occasions,proto3,oneof"`
+}
+
 func (*DataQuery_Values) isDataQuery_Part() {}
 
 func (*DataQuery_Moments) isDataQuery_Part() {}
@@ -3572,6 +3590,8 @@ func (*DataQuery_FileRows) isDataQuery_Part() {}
 func (*DataQuery_Units) isDataQuery_Part() {}
 
 func (*DataQuery_Covariates) isDataQuery_Part() {}
+
+func (*DataQuery_Occasions) isDataQuery_Part() {}
 
 type Publish struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -4478,7 +4498,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\acolumns\x18\x03 \x03(\tR\acolumns\x12\x12\n" +
 	"\x04rows\x18\x04 \x01(\x03R\x04rows\x12\x18\n" +
 	"\amissing\x18\x05 \x01(\x03R\amissing\x12\x16\n" +
-	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\xd3\x02\n" +
+	"\x06sha256\x18\x06 \x01(\tR\x06sha256\"\x8e\x03\n" +
 	"\tDataQuery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x123\n" +
 	"\x06values\x18\x02 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06values\x125\n" +
@@ -4488,7 +4508,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05units\x18\x06 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x05units\x12;\n" +
 	"\n" +
 	"covariates\x18\a \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\n" +
-	"covariatesB\x06\n" +
+	"covariates\x129\n" +
+	"\toccasions\x18\b \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\toccasionsB\x06\n" +
 	"\x04part\"!\n" +
 	"\aPublish\x12\x16\n" +
 	"\x06states\x18\x01 \x03(\fR\x06states\"\x92\x01\n" +
@@ -4676,23 +4697,24 @@ var file_plugin_proto_depIdxs = []int32{
 	7,  // 65: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
 	7,  // 66: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
 	7,  // 67: wishbone.plugin.v1.DataQuery.covariates:type_name -> wishbone.plugin.v1.Empty
-	41, // 68: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	46, // 69: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	44, // 70: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	33, // 71: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	45, // 72: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	42, // 73: wishbone.plugin.v1.Network.sample:type_name -> wishbone.plugin.v1.NetworkSample
-	43, // 74: wishbone.plugin.v1.NetworkSample.draws:type_name -> wishbone.plugin.v1.NetworkDraw
-	47, // 75: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 76: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 77: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 78: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 79: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	78, // [78:80] is the sub-list for method output_type
-	76, // [76:78] is the sub-list for method input_type
-	76, // [76:76] is the sub-list for extension type_name
-	76, // [76:76] is the sub-list for extension extendee
-	0,  // [0:76] is the sub-list for field type_name
+	7,  // 68: wishbone.plugin.v1.DataQuery.occasions:type_name -> wishbone.plugin.v1.Empty
+	41, // 69: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	46, // 70: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	44, // 71: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	33, // 72: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	45, // 73: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	42, // 74: wishbone.plugin.v1.Network.sample:type_name -> wishbone.plugin.v1.NetworkSample
+	43, // 75: wishbone.plugin.v1.NetworkSample.draws:type_name -> wishbone.plugin.v1.NetworkDraw
+	47, // 76: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 77: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 78: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 79: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 80: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	79, // [79:81] is the sub-list for method output_type
+	77, // [77:79] is the sub-list for method input_type
+	77, // [77:77] is the sub-list for extension type_name
+	77, // [77:77] is the sub-list for extension extendee
+	0,  // [0:77] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4751,6 +4773,7 @@ func file_plugin_proto_init() {
 		(*DataQuery_FileRows)(nil),
 		(*DataQuery_Units)(nil),
 		(*DataQuery_Covariates)(nil),
+		(*DataQuery_Occasions)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

@@ -160,6 +160,11 @@ func (s *session) readData(ctx context.Context, query *protocol.DataQuery, answe
 			answer.Names, answer.Integers, answer.Matrix = covariates.Names, protocol.Ints[int64](covariates.Terms), protocol.MatrixOf(covariates.Values)
 		}
 		return err
+	case *protocol.DataQuery_Occasions:
+		if o := data.Occasions(); o != nil {
+			answer.Names, answer.Integers = o.Subjects, protocol.Ints[int64](slices.Concat(o.Subject, o.Order, o.Previous))
+		}
+		return nil
 	case *protocol.DataQuery_FileRows:
 		rows, err := data.FileRows(ctx)
 		answer.Integers = protocol.Ints[int64](rows)

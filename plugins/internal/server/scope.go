@@ -59,7 +59,7 @@ func (s scope) data(d *protocol.Data) *engine.Data {
 	}
 	if s.session.data[d.Id] == nil {
 		info := engine.DataInfo{Name: d.Name, Columns: d.Columns, Rows: int(d.Rows), Missing: int(d.Missing), SHA256: d.Sha256}
-		s.session.data[d.Id] = engine.NewData(info, &source{session: s.session, id: d.Id, fetched: map[string]*protocol.Answer{}})
+		s.session.data[d.Id] = engine.NewData(info, &source{session: s.session, id: d.Id, rows: info.Rows, fetched: map[string]*protocol.Answer{}})
 	}
 	return s.session.data[d.Id]
 }
@@ -68,6 +68,7 @@ func (s scope) data(d *protocol.Data) *engine.Data {
 type source struct {
 	session *session
 	id      uint32
+	rows    int
 	fetched map[string]*protocol.Answer
 }
 
@@ -119,6 +120,20 @@ func (s *source) Covariates(ctx context.Context) (*engine.Covariates, error) {
 		return nil, err
 	}
 	return &engine.Covariates{Names: answer.Names, Terms: protocol.Ints[int](answer.Integers), Values: values}, nil
+}
+
+// Occasions has no error to return. A host that does not know the question has no such data, and a broken session fails its next call.
+func (s *source) Occasions() *engine.Occasions {
+	answer, err := s.fetch(context.Background(), "occasions", &protocol.DataQuery{Part: &protocol.DataQuery_Occasions{}})
+	lists, n := protocol.Ints[int](answer.GetIntegers()), s.rows
+	if err != nil || len(answer.GetNames()) == 0 || len(lists) < 2*n {
+		return nil
+	}
+	o := &engine.Occasions{Subjects: answer.Names, Subject: lists[:n:n], Order: lists[n : 2*n : 2*n]}
+	if len(lists) > 2*n {
+		o.Previous = lists[2*n:]
+	}
+	return o
 }
 
 func (s *source) Untransform(ctx context.Context) (func(column int, x float64) float64, error) {
