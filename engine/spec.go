@@ -83,6 +83,9 @@ type DataSpec struct {
 	Subject string `toml:"subject"`
 	Day     string `toml:"day"`
 	Time    string `toml:"time"`
+	// TimeStep is the distance from a row to the one that follows it: a number, a duration such
+	// as "90min" or "1 week", or "next" for the next row however far (default: found from the times).
+	TimeStep string `toml:"time_step,loose"`
 	// Missing is "impute" (default) or "drop".
 	Missing string `toml:"missing"`
 	// Transform is "none" (default), "center", "standardize" or "rank-normal".

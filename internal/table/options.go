@@ -45,6 +45,8 @@ type Options struct {
 	// Subject, Day and Time name the columns that arrange repeated measures, which are not variables.
 	// A row with a gap in one is left out.
 	Subject, Day, Time string
+	// TimeStep is the distance from a row to the one that follows it: a number, a duration such as "90min", or "next".
+	TimeStep string
 
 	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
 	HeaderRows int

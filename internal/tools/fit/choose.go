@@ -33,6 +33,8 @@ type Options struct {
 	Communities []string
 	// ContrastThreshold is the size above which a difference between groups counts.
 	ContrastThreshold string
+	// TemporalPrior is the probability of an arrow of the temporal network.
+	TemporalPrior string
 }
 
 // Choice is a complete set of options, with the reasons for them.
@@ -65,6 +67,9 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	if err := c.check(); err != nil {
 		return nil, err
 	}
+	if err := c.checkRepeated(); err != nil {
+		return nil, err
+	}
 	if err := c.checkCovariates(); err != nil {
 		return nil, err
 	}
@@ -95,7 +100,11 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
 	}
 	c.chooseCovariates(t)
-	c.chooseLayer(t)
+	if c.isRepeated() {
+		c.chooseRepeated(t)
+	} else {
+		c.chooseLayer(t)
+	}
 	c.choosePriors()
 	if err := c.chooseCommunities(t); err != nil {
 		return nil, err

@@ -56,6 +56,10 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
 		c.writeWishart(&s)
+		if c.isRepeated() {
+			c.writeRepeated(&s, g, prior)
+			continue
+		}
 		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers; counts")
 		s.key("precision", quote("K"+g.suffix), "")
 		s.key("observed", quote("data"+g.suffix), "")
@@ -89,6 +93,7 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	if len(t.Columns)+len(t.Exclude) == 0 {
 		s.line(`# Every numeric column is used. To choose, add columns = ["a", "b"] or exclude = ["c"].`)
 	}
+	c.writeOccasions(s)
 	s.list("adjust", t.Adjust)
 	s.list("factor", t.Factor)
 	where := map[string]string{}
