@@ -80,7 +80,7 @@ func (w *workbench) seriesSweep(ctx context.Context, file string) (float64, erro
 		fmt.Fprintf(w.progress, "repeated: sweeps, run %d of %d\n", seed+1, w.runs)
 		var seconds [2]float64
 		for i, draws := range []int{base, base + more} {
-			run, err := w.sample(ctx, w.engine, "fit", file, seed+1, slices.Concat(seriesFlags(), lengths(200, draws), []string{"--chains=1"}))
+			run, err := w.sample(ctx, w.engine, "fit", file, seed+1, slices.Concat(seriesFlags(), plainSweeps(40, draws), []string{"--chains=1"}))
 			if err != nil {
 				return 0, err
 			}
