@@ -19,6 +19,7 @@ const maxOffset = 100
 // readCounts checks the data, and totals their rows and columns.
 func (n *node) readCounts(ctx context.Context, scope engine.Scope) error {
 	data, rows := n.Data(), len(n.Latent[0])
+	data.MarkCounts()
 	n.depths, n.rowTotals = make([]float64, rows), make([]float64, rows)
 	for j, name := range data.Columns() {
 		c := column{counts: n.Observed(j), silent: slices.Clone(n.Gaps(j))}
