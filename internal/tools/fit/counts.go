@@ -83,7 +83,10 @@ func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table
 		}
 	}
 	chosen.Doubts = slices.DeleteFunc(chosen.Doubts, func(d table.Doubt) bool { return !d.HoldsForCounts(c.Table.Columns) })
-	return chosen, c.chooseOffset(ctx, chosen)
+	if err := c.chooseOffset(ctx, chosen); err != nil {
+		return nil, err
+	}
+	return chosen, c.chooseCountScale(ctx, chosen)
 }
 
 // checkCounts refuses what has been made relative, and columns that are something else.
