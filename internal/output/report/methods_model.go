@@ -24,7 +24,7 @@ func (m *methods) model() {
 		}
 		return count
 	}
-	layers := each(m.layer, "gaussian", "copula", "studentt", "dpmixture")
+	layers := each(m.layer, "gaussian", "copula", "studentt", "counts", "dpmixture")
 	series := each(m.repeated, "repeated")
 	each(func(keys) {}, "subjects") // told with its series
 	graphs := each(func(k keys) { told[m.graphPrior(k)] = true }, "graph", "dpmixture")
@@ -64,6 +64,8 @@ func (m *methods) layer(k keys) {
 			df = plain(k["df"]) + " degrees of freedom"
 		}
 		m.say("We fitted a Bayesian graphical model with multivariate Student-t rows %s, with %s.", m.cite(finegold()), df)
+	case "counts":
+		m.counts(k)
 	case "dpmixture":
 		m.say("We fitted a Dirichlet process mixture of Gaussian graphical models, in which each cluster of rows has its own network.")
 	}
