@@ -13,7 +13,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/bitgraph"
 	"github.com/wishbone/wishbone/internal/numeric/sweep"
 	"github.com/wishbone/wishbone/internal/tools/simulate"
@@ -113,13 +112,7 @@ func (w *workbench) scoreFit(ctx context.Context, file, ratio string, seed int, 
 	if err != nil {
 		return simulate.Score{}, err
 	}
-	var network engine.Network
-	for j := range data.header {
-		for i := range j {
-			network.Edges = append(network.Edges, engine.Edge{From: i, To: j, Probability: fit.estimates[j*(j-1)/2+i]})
-		}
-	}
-	return simulate.Compare(network, truth.Graph), os.RemoveAll(run.dir)
+	return scorePairs(fit.estimates, truth.Graph), os.RemoveAll(run.dir)
 }
 
 // A reliability pools the pairs whose probabilities fall in some range, over data sets.
