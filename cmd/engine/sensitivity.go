@@ -13,6 +13,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/output/describe"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 	"github.com/wishbone/wishbone/internal/tools/sensitivity"
 )
 
@@ -77,6 +78,9 @@ func runSensitivity(cmd *cobra.Command, dir string, edges, scales []string, flag
 		scales = []string{}
 		fmt.Fprintln(cmd.OutOrStdout(), "The scale has no effect under a copula, so only the edge prior is varied.")
 	}
+	if result.Table(graphview.Temporal) != nil {
+		fmt.Fprintln(cmd.OutOrStdout(), "The prior odds of a lagged effect move with those of an edge. The counts are over all the networks.")
+	}
 	grid, err := sensitivity.Grid(own, study.Density(), edges, scales)
 	if err != nil {
 		return badInputf("%w", err)
@@ -86,7 +90,11 @@ func runSensitivity(cmd *cobra.Command, dir string, edges, scales []string, flag
 		if !flags.quiet {
 			fmt.Fprintln(cmd.ErrOrStderr(), printable(label))
 		}
-		if result, err = refit(cmd, sensitivity.With(&spec, own, prior), flags); errors.Is(err, engine.ErrNoDraws) {
+		changed, err := sensitivity.With(&spec, own, prior)
+		if err != nil {
+			return fmt.Errorf("%s: %w", label, err)
+		}
+		if result, err = refit(cmd, changed, flags); errors.Is(err, engine.ErrNoDraws) {
 			return badInputf("%s was still in its warm-up at the time limit; raise --max-time", label)
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", label, err)

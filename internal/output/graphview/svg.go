@@ -93,7 +93,8 @@ func (l Layout) lineWidth(weight float64) float64 {
 // opacity lets the edges below the strong ones recede, and further where there are many.
 func (l Layout) opacity(weight float64) float64 {
 	least := min(max(4/float64(len(l.X)), 0.06), 0.35)
-	return min(least+0.8*math.Pow(weight/l.strong, 2), 0.9)
+	share := weight / l.strong
+	return min(least+0.8*share*share, 0.9)
 }
 
 // glyph draws a node round the origin. Its ring is filled clockwise from the top, by a share that may be NaN.

@@ -119,7 +119,7 @@ func numbers(items []string, limit float64, rule string, words ...string) (check
 }
 
 // With returns a copy of the spec, whose prior is own, under another prior.
-func With(spec *engine.Spec, own, other Prior) *engine.Spec {
+func With(spec *engine.Spec, own, other Prior) (*engine.Spec, error) {
 	changed := *spec
 	changed.Nodes = maps.Clone(spec.Nodes)
 	for name, config := range spec.Nodes {
@@ -141,7 +141,7 @@ func With(spec *engine.Spec, own, other Prior) *engine.Spec {
 	}
 	changed.Moves = slices.DeleteFunc(slices.Clone(spec.Moves), func(m engine.MoveSpec) bool { return changed.Nodes[m.Targets()[0]] == nil })
 	changed.Run.Monitor, changed.Run.Predict, changed.Run.WAIC = nil, nil, false
-	return &changed
+	return &changed, moveTemporal(&changed, own, other)
 }
 
 func param(text string) engine.Param {

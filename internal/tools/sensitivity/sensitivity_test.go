@@ -43,7 +43,9 @@ func TestRefitsHaveTheirOwnPriors(t *testing.T) {
 		t.Fatalf("the grid is %v, want %v", grid, want)
 	}
 	for _, prior := range grid {
-		other, err := sensitivity.With(model.Spec(), own, prior).Compile(t.Context(), builtin.Registry())
+		spec, err := sensitivity.With(model.Spec(), own, prior)
+		modeltest.Must(t, err)
+		other, err := spec.Compile(t.Context(), builtin.Registry())
 		modeltest.Must(t, err)
 		study.Add(prior, modeltest.Run(t, other))
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/csvout"
+	"github.com/wishbone/wishbone/internal/output/graphview"
 )
 
 const (
@@ -30,7 +31,7 @@ type Fit struct {
 	// Gained and Lost compare them with the run's own, beyond Monte Carlo error.
 	Expected            float64
 	Found, Gained, Lost int
-	// Central is the variable of greatest strength in each network.
+	// Central is the variable of greatest strength in each undirected network.
 	Central []string
 	// Contrasts counts those with probability above 0.95, and is -1 without groups.
 	Contrasts          int
@@ -44,16 +45,18 @@ type Fit struct {
 type Study struct {
 	Fits  []Fit
 	pairs []Pair
+	// density leaves out the temporal networks, which come last.
+	density float64
 }
 
 // Density is the share of pairs that the run's own fit expects to be edges.
-func (s *Study) Density() float64 { return s.Fits[0].Expected / float64(len(s.pairs)) }
+func (s *Study) Density() float64 { return s.density }
 
 // Add takes in the result under a prior.
 func (s *Study) Add(prior Prior, result *engine.Result) {
 	f := Fit{Prior: prior, Contrasts: -1, Converged: result.Converged, Partial: result.Partial, Approximations: result.Approximations}
-	for _, n := range result.Networks {
-		if n.Strength == nil {
+	for _, n := range graphview.Networks(&result.Findings) {
+		if n.Strength == nil && !n.Directed {
 			continue // a graph that groups share, whose edges they repeat
 		}
 		for _, e := range n.Edges {
@@ -62,6 +65,12 @@ func (s *Study) Add(prior Prior, result *engine.Result) {
 			}
 			f.Expected += e.Probability
 			f.estimates = append(f.estimates, estimate{float32(e.Probability), float32(e.MCSE), float32(e.PartialCorrelation)})
+		}
+		if n.Directed {
+			continue
+		}
+		if s.Fits == nil {
+			s.density = f.Expected/float64(len(s.pairs))
 		}
 		strongest := slices.MaxFunc(n.Strength, func(a, b engine.Interval) int { return cmp.Compare(a.Mean, b.Mean) })
 		f.Central = append(f.Central, n.Variables[slices.IndexFunc(n.Strength, func(i engine.Interval) bool { return i.Mean == strongest.Mean })])
