@@ -23,6 +23,8 @@ type Config struct {
 	// Offset is the log depth of each row, as an expression over data such as "log(depths.reads)",
 	// or one number for all. Left out, each row has a depth of its own, which is unknown.
 	Offset engine.Param `toml:"offset"`
+	// Depth, in place of Offset, names a column of the counts' file that holds each row's depth, and not its logarithm.
+	Depth string `toml:"depth"`
 }
 
 // Type returns "counts".
@@ -30,7 +32,10 @@ func (Config) Type() string { return "counts" }
 
 // NewNode builds a node that is a gwishart.Layer. It publishes the tables "imputed" and "coefficients".
 func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
-	n := &node{free: c.Offset.IsZero()}
+	if c.Depth != "" && !c.Offset.IsZero() {
+		return nil, engine.KeyErrorf("depth", "and offset both give the rows' depths; leave one out")
+	}
+	n := &node{free: c.Offset.IsZero() && c.Depth == ""}
 	var err error
 	n.Rows, err = layer.Open(ctx, scope, layer.Options{
 		Precision: c.Precision, Observed: c.Observed, FlatMean: true, Relative: n.free, Observe: n.observe,
@@ -42,10 +47,13 @@ func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, e
 	if err := n.readCounts(ctx, scope); err != nil {
 		return nil, err
 	}
-	if !n.free {
-		if err := n.readOffset(ctx, scope, c.Offset); err != nil {
-			return nil, err
-		}
+	if c.Depth != "" {
+		err = n.readDepths(ctx, c.Depth)
+	} else if !n.free {
+		err = n.readOffset(ctx, scope, c.Offset)
+	}
+	if err != nil {
+		return nil, err
 	}
 	rows := len(n.depths)
 	n.cells, n.mean, n.spare = newCells(rows), make([]float64, rows), make([]float64, rows)
