@@ -6,22 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/table"
 )
 
 const counts = "counts"
-
-// depthName matches the names that a column of row totals tends to have.
-var depthName = regexp.MustCompile(`(?i)^((n|num|total|seq|sequencing|read)[-_. ]?)?(reads|depth|total|totals|sum|counts|lib(rary)?[-_. ]?size)$`)
 
 // prepareCounts checks the options of the layer, and sets how the table is read for it.
 func (c *Choice) prepareCounts() error {
@@ -45,18 +38,23 @@ func (c *Choice) prepareCounts() error {
 // chooseCounts makes sure that the table holds counts, and reads it again without the columns that are of no use.
 func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table.Table) (*table.Table, error) {
 	var columns []int
-	var worded []string
+	var worded, constant []string
 	for j, column := range t.Columns {
 		switch {
 		case column.Name == c.Offset:
 		case t.FromWords(j):
 			worded = append(worded, strconv.Quote(column.Name))
+		case column.Levels == 1 && column.Min != 0:
+			constant = append(constant, strconv.Quote(column.Name))
 		default:
 			columns = append(columns, j)
 		}
 	}
 	if worded != nil {
 		c.say("words", "left out %s, since answers in words are not counts", suggest.List(worded))
+	}
+	if constant != nil {
+		c.Notices = append(c.Notices, "left out, with one value in every row: "+suggest.List(constant))
 	}
 	values, err := t.Values(ctx)
 	if err != nil {
@@ -78,7 +76,7 @@ func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table
 		return nil, err
 	}
 	for _, notice := range t.Notices {
-		if !slices.Contains(chosen.Notices, notice) && !strings.HasPrefix(notice, "constant") && !strings.HasPrefix(notice, "identical") {
+		if !slices.Contains(chosen.Notices, notice) && !strings.HasPrefix(notice, "constant") && !strings.HasPrefix(notice, "identical") && !strings.Contains(notice, "serves as an intercept") {
 			c.Notices = append(c.Notices, notice)
 		}
 	}
@@ -87,66 +85,6 @@ func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table
 		return nil, err
 	}
 	return chosen, c.chooseCountScale(ctx, chosen)
-}
-
-// checkCounts refuses what has been made relative, and columns that are something else.
-func (c *Choice) checkCounts(t *table.Table, values *mat.Dense, columns []int) error {
-	var fractional, negative []string
-	lowest := 0.0
-	for _, j := range columns {
-		column := t.Columns[j]
-		if lowest = min(lowest, column.Min); !column.Integer {
-			fractional = append(fractional, strconv.Quote(column.Name))
-		} else if column.Min < 0 {
-			negative = append(negative, strconv.Quote(column.Name))
-		}
-	}
-	totals := make([]float64, t.Rows)
-	for i := range totals {
-		for _, j := range columns {
-			if x := values.At(i, j); !math.IsNaN(x) {
-				totals[i] += x
-			}
-		}
-	}
-	const ask = "--layer counts needs the counts themselves, since their size says how precise each share is; give the table from before it was normalised"
-	mean, sd := stat.MeanStdDev(totals, nil)
-	near := func(total float64) bool { return math.Abs(mean-total) < 0.03*total && sd < 0.04*total }
-	many := 2*len(fractional) >= len(columns) && fractional != nil
-	switch {
-	case many && lowest < 0:
-		return fmt.Errorf("the cells have fractions and some are negative, as log-ratios do. %s, or fit these with --layer gaussian", ask)
-	case fractional != nil && near(1), many && slices.Max(totals) <= 1.03:
-		return fmt.Errorf("the rows look like proportions. %s", ask)
-	case near(100) && (fractional != nil || sd > 0 && t.Rows >= 10):
-		return fmt.Errorf("the rows add up to about 100, like percentages. %s", ask)
-	case many:
-		return fmt.Errorf("%s are not whole numbers, as with proportions and other scaled abundances. %s, or round estimated counts", suggest.List(fractional), ask)
-	case fractional != nil:
-		return fmt.Errorf("counts are whole numbers, and there are fractions in %s; leave out what is not a count with --exclude, or name it with --adjust or --offset", suggest.List(fractional))
-	case negative != nil:
-		return fmt.Errorf("counts are not negative, and there are numbers down to %g in %s; if that marks a missing cell, give --na=%[1]g, and leave out what is not a count with --exclude", lowest, suggest.List(negative))
-	case near(100) && sd == 0:
-		c.Notices = append(c.Notices, "every row adds up to 100; if these are percentages, give the counts instead")
-	}
-	return c.checkTotals(t, values, columns, totals)
-}
-
-// checkTotals finds a column of row totals among the counts.
-func (c *Choice) checkTotals(t *table.Table, values *mat.Dense, columns []int, totals []float64) error {
-	for _, j := range columns {
-		name, isSum := t.Columns[j].Name, len(columns) > 2 && t.Columns[j].Levels > 2
-		for i := 0; isSum && i < t.Rows; i++ {
-			isSum = 2*values.At(i, j) == totals[i]
-		}
-		if isSum {
-			return fmt.Errorf("%q is the sum of the other columns in every row; leave it out with --exclude", name)
-		}
-		if depthName.MatchString(name) {
-			c.Notices = append(c.Notices, fmt.Sprintf("%q is fitted as one of the counts; if it is each row's depth, name it with --offset or --exclude", name))
-		}
-	}
-	return nil
 }
 
 // chooseOffset checks that every row has a depth.
@@ -177,17 +115,8 @@ func (c *Choice) chooseOffset(ctx context.Context, t *table.Table) error {
 	return nil
 }
 
-// writeOffset writes the key of the layer that reads the given data set.
-func (c *Choice) writeOffset(s *specText, data string) {
+func (c *Choice) writeOffset(s *specText) {
 	if c.Offset != "" {
-		s.key("offset", quote(fmt.Sprintf("log(%s.%s)", term(data), term(c.Offset))), "without it, each row has a free depth")
+		s.key("depth", quote(c.Offset), "the column of known depths; without it, each row has a free one")
 	}
-}
-
-// term writes a name as an expression needs it.
-func term(name string) string {
-	if key(name) == name && (name[0] < '0' || name[0] > '9') {
-		return name
-	}
-	return "`" + name + "`"
 }

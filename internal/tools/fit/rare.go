@@ -61,7 +61,7 @@ func (c *Choice) filterRare(ctx context.Context, t *table.Table, values *mat.Den
 	}
 	c.say("prevalence", "kept %d of %d columns, which are %s; %s of their cells are zero", len(kept), len(columns), rule, zeroShare(values, kept))
 	if rare != nil {
-		c.Notices = append(c.Notices, fmt.Sprintf("left out %s, of which none is %s: %s", describe.Count(len(rare), "rare column"), rule, suggest.List(rare)))
+		c.Notices = append(c.Notices, fmt.Sprintf("left out %s: %s. A column must be %s", describe.Count(len(rare), "rare column"), suggest.List(rare), rule))
 	}
 	if absent != nil {
 		c.Notices = append(c.Notices, fmt.Sprintf("left out of every group, for want of any count in one: %s", suggest.List(absent)))

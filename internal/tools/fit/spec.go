@@ -63,7 +63,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		s.node("Z"+g.suffix, c.Layer, "gaussian; copula for ordinal or skewed columns; studentt for outliers; counts")
 		s.key("precision", quote("K"+g.suffix), "")
 		s.key("observed", quote("data"+g.suffix), "")
-		c.writeOffset(&s, "data"+g.suffix)
+		c.writeOffset(&s)
 	}
 	c.writeComparisons(&s, graphs)
 	return s.String()

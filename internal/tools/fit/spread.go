@@ -25,7 +25,7 @@ func (c *Choice) chooseCountScale(ctx context.Context, t *table.Table) error {
 		return err
 	}
 	c.Scale = number(strconv.FormatFloat(latentSpread(values), 'g', 2, 64))
-	c.say("spread", "a typical column's log abundance has a variance near %s, which is taken as the prior's scale (--scale)", c.Scale)
+	c.say("spread", "a typical column's log abundance has a variance of roughly %s, which is taken as the prior's scale (--scale)", c.Scale)
 	return nil
 }
 
