@@ -15,6 +15,7 @@ import (
 	"github.com/wishbone/wishbone/plugins/copula"
 	"github.com/wishbone/wishbone/plugins/counts"
 	"github.com/wishbone/wishbone/plugins/dpmixture"
+	"github.com/wishbone/wishbone/plugins/repeated"
 	"github.com/wishbone/wishbone/plugins/studentt"
 )
 
@@ -43,6 +44,7 @@ func BundledPlugins() map[string]engine.Registry {
 		"copula":    {Nodes: []engine.NodeConfig{copula.Config{}}},
 		"counts":    {Nodes: []engine.NodeConfig{counts.Config{}}},
 		"dpmixture": {Nodes: []engine.NodeConfig{dpmixture.Config{}}},
+		"repeated":  {Nodes: []engine.NodeConfig{repeated.Config{}, repeated.SubjectsConfig{}}},
 		"studentt":  {Nodes: []engine.NodeConfig{studentt.Config{}}},
 	}
 }
