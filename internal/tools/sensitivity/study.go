@@ -70,7 +70,7 @@ func (s *Study) Add(prior Prior, result *engine.Result) {
 			continue
 		}
 		if s.Fits == nil {
-			s.density = f.Expected/float64(len(s.pairs))
+			s.density = f.Expected / float64(len(s.pairs))
 		}
 		strongest := slices.MaxFunc(n.Strength, func(a, b engine.Interval) int { return cmp.Compare(a.Mean, b.Mean) })
 		f.Central = append(f.Central, n.Variables[slices.IndexFunc(n.Strength, func(i engine.Interval) bool { return i.Mean == strongest.Mean })])
