@@ -9,6 +9,7 @@ import (
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/model/imputed"
+	"github.com/wishbone/wishbone/internal/model/measure"
 	"github.com/wishbone/wishbone/internal/model/tally"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
@@ -20,12 +21,14 @@ type record struct {
 	// These are of B, and nil without a time.
 	arrows       *tally.Indicators
 	sum, squares []float64
+	measures     *measure.Directed
 }
 
 func (r *record) open(ctx context.Context, scope engine.Scope, observed string, data *panel) error {
 	r.name = scope.Name()
 	if size := data.p * data.p; data.timed {
 		r.arrows, r.sum, r.squares = tally.NewIndicators(size), make([]float64, size), make([]float64, size)
+		r.measures = measure.NewDirected(data.p)
 	}
 	if data.partial == nil && data.blank == nil {
 		return nil
@@ -42,6 +45,7 @@ func (n *node) Record(rng *engine.Rand) error {
 	r := &n.record
 	if t := n.temporal; t != nil {
 		r.arrows.Add(t.chances)
+		r.measures.Add(t.b)
 		kernel.Axpy(r.sum, 1, t.b)
 		kernel.AddProduct(r.squares, 1, t.b, t.b)
 	}
@@ -67,6 +71,7 @@ func (n *node) SaveState() ([]byte, error) {
 			w.Floats(part)
 		}
 		r.arrows.Save(&w)
+		r.measures.Save(&w)
 	}
 	gaps, err := n.record.gaps.SaveState()
 	w.Bytes(gaps)
@@ -88,6 +93,7 @@ func (n *node) LoadState(state []byte) error {
 			saved.Floats(part)
 		}
 		r.arrows.Load(saved)
+		r.measures.Load(saved)
 	}
 	gaps := saved.Bytes()
 	if err := saved.Close(); err != nil {
@@ -101,6 +107,7 @@ func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 	r, size := &n.record, len(n.record.sum)
 	var gaps [][]byte
 	var arrows []*tally.Indicators
+	var measures []*measure.Directed
 	sum, squares, draws := make([]float64, size), make([]float64, size), 0.0
 	for _, state := range states {
 		if err := n.LoadState(state); err != nil {
@@ -115,6 +122,7 @@ func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 			kernel.Axpy(squares, 1, r.squares)
 			draws += float64(r.arrows.Draws())
 			arrows, r.arrows = append(arrows, r.arrows), tally.NewIndicators(size)
+			measures, r.measures = append(measures, r.measures), measure.NewDirected(n.data.p)
 		}
 	}
 	findings, err := r.gaps.Publish(ctx, gaps)
@@ -123,7 +131,7 @@ func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 			sum[at] /= draws
 			squares[at] = math.Sqrt(max(squares[at]/draws-sum[at]*sum[at], 0))
 		}
-		findings.Tables = append(findings.Tables, n.temporalTable(arrows, sum, squares))
+		findings.Tables = append(findings.Tables, n.temporalTable(arrows, sum, squares), measure.DirectedTable(r.name, n.data.labels, measures))
 	}
 	return findings, err
 }

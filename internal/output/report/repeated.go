@@ -83,7 +83,9 @@ func (m *methods) repeated(k keys) {
 	if !k["temporal_prior"].IsZero() {
 		prior = plain(k["temporal_prior"])
 	}
-	m.say("Each lagged effect had a spike-and-slab prior: normal with probability %s, and otherwise zero.", prior)
+	m.say("Each lagged effect had a spike-and-slab prior: with probability %s it was normal, with a standard deviation of 0.5 "+
+		"in units of the variables' standard deviations within subjects, and otherwise it was zero.", prior)
+	m.say("An observation with none before it was normal round the subject's means, with a covariance matrix of its own.")
 }
 
 func epskamp() work {
