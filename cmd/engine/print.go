@@ -58,13 +58,18 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 
 func printNetwork(w io.Writer, n graphview.Network) {
 	var strongest []engine.Edge
+	var loops []float64
 	expected, likely := 0.0, 0
 	for _, e := range n.Edges {
 		expected += e.Probability
 		if e.Probability > 0.5 {
 			likely++
 		}
-		if e.Probability == 0 {
+		// Loops are nearly always the strongest, and would fill the table.
+		if e.From == e.To && e.Probability > 0.5 {
+			loops = append(loops, e.PartialCorrelation)
+		}
+		if e.Probability == 0 || e.From == e.To {
 			continue
 		}
 		if at, _ := slices.BinarySearchFunc(strongest, e, graphview.Stronger); at < shownEdges {
@@ -73,7 +78,12 @@ func printNetwork(w io.Writer, n graphview.Network) {
 	}
 	fmt.Fprintf(w, "Network %s: %s, %.1f edges expected, %d with probability above 0.5.",
 		n.Name, describe.Count(len(n.Variables), "variable"), expected, likely)
-	if len(strongest) == shownEdges && len(n.Edges) > shownEdges {
+	if loops != nil {
+		fmt.Fprintf(w, "\nLoops, by which a variable predicts itself, are %d of these, with coefficients from %+.3f to %+.3f.", len(loops), slices.Min(loops), slices.Max(loops))
+	}
+	if n.Directed {
+		fmt.Fprint(w, " The strongest between variables:")
+	} else if len(strongest) == shownEdges && len(n.Edges) > shownEdges {
 		fmt.Fprint(w, " The strongest:")
 	}
 	fmt.Fprint(w, "\n\n")

@@ -55,6 +55,9 @@ func (s *seriesFlags) simulate(cmd *cobra.Command, design simulate.Design, out s
 		{truthFile, "the " + describe.Count(truth.Within.Graph.Size(), "edge") + " of the within network", truth.Within.WriteEdges},
 		{betweenFile, "the " + describe.Count(truth.Between.Graph.Size(), "edge") + " of the between network", truth.Between.WriteEdges},
 	} {
+		if file.name == betweenFile && s.subjects == 1 {
+			continue
+		}
 		path := filepath.Join(out, file.name)
 		if err := writeOutput(cmd, path, force, file.write); err != nil {
 			return err

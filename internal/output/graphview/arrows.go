@@ -91,11 +91,12 @@ func (a arrows) draw(e engine.Edge) (attributes, contents string) {
 		shaft = fmt.Sprintf("M%sC%s %s %s", point(from+toward(out, a.Radius)), point(from+toward(out, far)),
 			point(to+toward(back, far)), point(to+toward(back, a.Radius+0.9*head)))
 	} else {
-		// Each of two opposite arrows bends to its own left. One that is seen alone stays straight.
-		control := (from + to) / 2
+		// Each of two opposite arrows bends to its own left. One that is seen alone stays straight if it can.
+		bends := []float64{0, 0.6, -0.6, 1.2, -1.2, 1.8, -1.8}
 		if other, both := a.probability[[2]int{e.To, e.From}]; both && (other > a.shown || e.Probability <= a.shown) {
-			control += toward((to-from)*-1i, max(0.14*cmplx.Abs(to-from), 0.9*a.Radius))
+			bends = []float64{1, 1.5, 2, 2.5}
 		}
+		control := a.clearest(e, bends)
 		back = control - to
 		end := to + toward(back, a.Radius+0.9*head)
 		shaft = fmt.Sprintf("M%sQ%s %s", point(from+toward(control-from, a.Radius)), point(control), point(end))
@@ -104,4 +105,47 @@ func (a arrows) draw(e engine.Edge) (attributes, contents string) {
 	return fmt.Sprintf(`opacity="%.2f"`, a.opacity(weight(e))),
 		fmt.Sprintf(`<path d="%s" fill="none" stroke="%s" stroke-width="%.2f" stroke-linecap="butt"/><path d="M%sL%sL%sz" fill="%[2]s"/>`,
 			shaft, color(e), width, point(to+toward(back, a.Radius+1)), point(base+side), point(base-side))
+}
+
+// steered is the most nodes that arrows steer round. Among more, no course is clear.
+const steered = 60
+
+// clearest returns the control point of the first bend that passes no other node, or else of the one that keeps furthest off.
+// An arrow that ran behind a node would seem to start there.
+func (a arrows) clearest(e engine.Edge, bends []float64) (best complex128) {
+	from, to := a.at(e.From), a.at(e.To)
+	left := toward((to-from)*-1i, max(0.14*cmplx.Abs(to-from), 0.9*a.Radius))
+	widest := -1.0
+	for _, bend := range bends {
+		control := (from+to)/2 + complex(bend, 0)*left
+		if len(a.X) > steered {
+			return control
+		}
+		gap := a.clearance(e, control)
+		if gap > 1.4*a.Radius {
+			return control
+		} else if gap > widest {
+			widest, best = gap, control
+		}
+	}
+	return best
+}
+
+// clearance is the least distance from the curve to the middle of another node. It is 0 if the curve leaves the canvas.
+func (a arrows) clearance(e engine.Edge, control complex128) float64 {
+	from, to, gap := a.at(e.From), a.at(e.To), math.Inf(1)
+	steps := int(2*cmplx.Abs(to-from)/a.Radius) + 2
+	for k := range steps {
+		t := complex(float64(k)/float64(steps), 0)
+		z := (1-t)*(1-t)*from + 2*t*(1-t)*control + t*t*to
+		if real(z) < 0 || real(z) > a.Width || imag(z) < 0 || imag(z) > a.Height {
+			return 0
+		}
+		for i := range a.X {
+			if d := z - a.at(i); i != e.From && i != e.To {
+				gap = min(gap, real(d)*real(d)+imag(d)*imag(d))
+			}
+		}
+	}
+	return math.Sqrt(gap)
 }

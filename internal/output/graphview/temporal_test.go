@@ -128,3 +128,15 @@ func TestAgreementMatchesNamesAndDirections(t *testing.T) {
 		t.Errorf("directed: %+v", a)
 	}
 }
+
+func TestAnArrowBendsRoundANodeInItsWay(t *testing.T) {
+	a := arrows{Layout: Layout{X: []float64{100, 300, 500}, Y: []float64{300, 302, 300}, Width: 600, Height: 600, Radius: 20}}
+	bends := []float64{0, 0.6, -0.6, 1.2}
+	if control := a.clearest(engine.Edge{From: 0, To: 1}, bends); control != complex(200, 301) {
+		t.Errorf("an arrow with a clear way bends to %v", control)
+	}
+	// The middle of a quadratic curve is half way from its chord to its control point.
+	if control := a.clearest(engine.Edge{From: 0, To: 2}, bends); math.Abs((imag(control)+300)/2-302) < 25 {
+		t.Errorf("the control point %v leaves the arrow on the node", control)
+	}
+}

@@ -16,6 +16,8 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"github.com/wishbone/wishbone"
+	"github.com/wishbone/wishbone/internal/output/report"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/internal/tools/simulate"
 )
@@ -111,4 +113,37 @@ func TestIntegrationAThousandVariablesMakeALightPage(t *testing.T) {
 	milliseconds, err := chromedp.Run(ctx, chromedp.Evaluate[float64](`performance.getEntriesByType("navigation")[0].domComplete`))
 	modeltest.Must(t, err)
 	t.Logf("%d bytes, loaded in %.0f ms", len(page), milliseconds)
+}
+
+func TestIntegrationTheTemporalTabHasArrows(t *testing.T) {
+	truth, err := simulate.NewSeries(t.Context(), simulate.Design{Graph: "random", Variables: 5, Degree: 2, Precision: "bounded", Seed: 1})
+	modeltest.Must(t, err)
+	var data, page strings.Builder
+	modeltest.Must(t, truth.WriteData(t.Context(), &data, 30, 30))
+	model, err := modeltest.TryCompile(t, wishbone.Registry(), `
+run = { seed = 1, chains = 2, warmup = 50, draws = 100 }
+data.d = { file = "d.csv", subject = "id", time = "time" }
+nodes.G.type = "graph"
+nodes.between.type = "graph"
+nodes.K = { type = "gwishart", graph = "G" }
+nodes.L = { type = "gwishart", graph = "between" }
+nodes.means = { type = "subjects", precision = "L", observed = "d" }
+nodes.Z = { type = "repeated", precision = "K", observed = "d", means = "means" }`, "d.csv", data.String())
+	modeltest.Must(t, err)
+	result := modeltest.Run(t, model)
+	modeltest.Must(t, report.Write(&page, model, result))
+	ctx := open(t, page.String())
+	expect(ctx, t, `$$("#tabs button").map(b => b.textContent.split(/[ :]/)[0])`, "Temporal,Within,Between")
+	likely := 0
+	for _, p := range result.Table("temporal").Columns[3].Numbers {
+		if p > 0.5 {
+			likely++
+		}
+	}
+	expect(ctx, t, `$$(".picture g[data-edge]").filter(g => getComputedStyle(g).display !== "none").length`, fmt.Sprint(likely))
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`g[data-node="1"]`))))
+	expect(ctx, t, `$("#tip").textContent.includes(" to V2")`, "true")
+	modeltest.Must(t, chromedp.Do(ctx, chromedp.Click(chromedp.CSS(`#tabs button:nth-child(3)`))))
+	expect(ctx, t, `$$(".network").filter(a => a.offsetHeight).map(a => a.querySelector("h2").textContent)`, "Between-subject network between")
+	expect(ctx, t, `$$("figure").map(f => new DOMParser().parseFromString(standalone(f), "image/svg+xml")).every(file => !file.querySelector("parsererror, .off"))`, "true")
 }

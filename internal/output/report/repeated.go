@@ -25,6 +25,9 @@ func wordingOf(n graphview.Network, nodes map[string]keys) wording {
 	for _, k := range nodes {
 		switch kind := k.text("type"); {
 		case n.PrecisionName == "" || k.text("precision") != n.PrecisionName:
+		case kind == "repeated" && k.text("means") == "":
+			return wording{"At the same time", "Contemporaneous network " + n.Name, "An edge means that two variables are related " +
+				"given all the others and the time before.", 1}
 		case kind == "repeated":
 			return wording{"Within subjects: at the same time", "Within-subject network " + n.Name, "An edge means that two variables depart from a subject's " +
 				"means together, given all the others and, if there is a temporal network, the time before.", 1}

@@ -9,10 +9,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wishbone/wishbone"
 	"github.com/wishbone/wishbone/internal/builtin"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/internal/tools/sensitivity"
+	"github.com/wishbone/wishbone/plugins/repeated"
 )
 
 // Two variables have one pair, whose posterior odds have a closed form.
@@ -68,5 +70,26 @@ func TestRefitsHaveTheirOwnPriors(t *testing.T) {
 	}
 	if changes, robust := study.Changes(); gained == 0 || len(changes) != 1 || robust != 0 {
 		t.Errorf("%d priors gain the edge; the changes are %v, and %d edges hold", gained, changes, robust)
+	}
+}
+
+func TestTheOddsOfALagMoveWithThoseOfAnEdge(t *testing.T) {
+	model, err := modeltest.TryCompile(t, wishbone.Registry(), `
+data.d = { file = "d.csv", time = "t" }
+nodes.G = { type = "graph", edge_prior = 0.2 }
+nodes.K = { type = "gwishart", graph = "G" }
+nodes.Z = { type = "repeated", precision = "K", observed = "d", temporal_prior = 0.6 }
+`, "d.csv", "t,a,b\n1,0.3,2.5\n2,1.1,0.7\n3,0.2,1.3\n4,2.4,0.1\n5,1.5,1.9\n")
+	modeltest.Must(t, err)
+	for _, c := range []struct {
+		own, other string
+		want       float64
+	}{{"0.2", "0.5", 6.0 / 7}, {"0.2", "0.2", 0.6}, {"learn", "0.1", 0.1}} {
+		spec, err := sensitivity.With(model.Spec(), sensitivity.Prior{Edge: c.own, Scale: "1"}, sensitivity.Prior{Edge: c.other, Scale: "4"})
+		modeltest.Must(t, err)
+		config, _ := spec.Nodes["Z"].(repeated.Config)
+		if got, _ := config.TemporalPrior.Number(); near.Off(got, c.want, 1e-12) || config.Observed != "d" {
+			t.Errorf("from %s to %s: %+v, want the prior %g", c.own, c.other, config, c.want)
+		}
 	}
 }
