@@ -1,7 +1,7 @@
 # Neighbourhood selection on centred log-ratios, printed as CSV with a row for each pair. Argument: a file of counts.
 # A pair's rank is the greatest penalty that joins it. StARS has SPIEC-EASI's threshold, and RIC is huge's default.
 x <- log(as.matrix(read.csv(commandArgs(trailingOnly = TRUE)[1], check.names = FALSE)) + 1)
-x <- x - rowMeans(x)
+x <- scale(x - rowMeans(x)) # RIC reads the data as they are given, and its penalty is for correlations
 invisible(loadNamespace("huge"))
 set.seed(1)
 cpu <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
