@@ -193,7 +193,7 @@ func (r *Result) judge(ofMoves []string) {
 	} else {
 		faults = r.variableFaults(float64(needed), shortest)
 	}
-	faults = slices.Concat(ofMoves, faults, r.edgeFaults(shortest))
+	faults = slices.Concat(ofMoves, faults, r.edgeFaults(shortest), r.arrowFaults(shortest))
 	r.Converged = len(faults) == 0
 	r.Warnings = append(faults, r.Warnings...)
 }

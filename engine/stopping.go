@@ -73,7 +73,7 @@ func (r *Result) worstError() float64 {
 
 // worstEdgeError is negative for a model without edges.
 func (r *Result) worstEdgeError() float64 {
-	worst := -1.0
+	_, worst := r.worstArrow()
 	for _, network := range r.Networks {
 		for _, e := range network.Edges {
 			if e.MCSE > worst {
