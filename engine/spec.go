@@ -86,6 +86,8 @@ type DataSpec struct {
 	// TimeStep is the distance from a row to the one that follows it: a number, a duration such
 	// as "90min" or "1 week", or "next" for the next row however far (default: found from the times).
 	TimeStep string `toml:"time_step,loose"`
+	// DateOrder is "dmy", "mdy" or "ymd", for times such as 03/04/05 (default: the order that links the most rows).
+	DateOrder string `toml:"date_order"`
 	// Missing is "impute" (default) or "drop".
 	Missing string `toml:"missing"`
 	// Transform is "none" (default), "center", "standardize" or "rank-normal".

@@ -34,6 +34,7 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&t.Day, "day", "", "a `column` of days or sessions, which no lag crosses")
 	flags.StringVar(&t.Time, "time", "", "the `column` of numbers, dates or clock times that orders the rows, for a temporal network")
 	flags.StringVar(&t.TimeStep, "time-step", "", "the `lag` of the temporal network, such as 1, 90min or 1week, or next for the next row (default: detected)")
+	flags.StringVar(&t.DateOrder, "date-order", "", "the `order` in dates such as 03/04/05: dmy, mdy or ymd (default: detected)")
 	flags.StringVar(&f.TemporalPrior, "temporal-prior", "", "the prior `probability` of an arrow (default: 5 arrows into each variable, at most 0.5)")
 	flags.StringVar(&f.Group, "group", "", "a `column` whose values each get a network")
 	flags.BoolVar(&f.SharedGraph, "shared-graph", false, "give the groups one graph, with strengths of their own")
@@ -91,7 +92,7 @@ func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table
 	return choice, source, nil
 }
 
-const optionKeys = `(header_rows|transpose|levels|accept|columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
+const optionKeys = `(header_rows|time_step|date_order|transpose|levels|accept|columns|exclude|where|missing|transform|na|delimiter|decimal|encoding|header|skip|sheet|n)`
 
 const quotedText = `"(?:[^"\\]|\\.)*"`
 

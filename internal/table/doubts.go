@@ -14,7 +14,7 @@ func (d Doubt) HoldsForCounts(columns []string) bool { return doubt.Doubt(d).Hol
 
 // examine finds the commonest value of each kept column, and the doubts about the table.
 func (t *Table) examine(s *scan, kept []int) {
-	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept, Arranged: t.Occasions != nil}
+	evidence := doubt.Evidence{Labels: s.labels, Transposed: t.opt.Transpose, Accept: t.opt.Accept, Arranged: t.opt.Subject != "", Trends: t.trends}
 	for j, values := range s.sample.Columns(kept) {
 		c, tally := &t.Columns[j], &s.profiles[kept[j]].tally
 		c.Mode, c.Tied = tally.Mode(values)
@@ -27,6 +27,12 @@ func (t *Table) examine(s *scan, kept []int) {
 			evidence.Covariates = append(evidence.Covariates, doubt.Column{Name: c.name, Integer: !c.fractional, Tally: &c.tally, Values: c.values})
 		}
 		c.values, c.codes = nil, nil
+	}
+	for _, l := range t.locators {
+		evidence.Factors = append(evidence.Factors, t.header[l.column])
+	}
+	if t.locators != nil && t.opt.Group != "" {
+		evidence.Factors = append(evidence.Factors, t.opt.Group)
 	}
 	for _, d := range doubt.Find(evidence) {
 		t.Doubts = append(t.Doubts, Doubt(d))

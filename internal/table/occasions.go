@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -24,8 +25,15 @@ func (o *Options) checkOccasions() error {
 		return optionErrorf("day", "day only says where a series breaks, so it needs a time too; name the column that orders the rows of a day as time, or, with one row a day, name %q as time in place of day", o.Day)
 	case o.N > 0 && o.Subject+o.Time != "":
 		return optionErrorf("n", "a covariance or correlation matrix has no rows to belong to subjects or times; remove subject, day and time, or give the rows")
+	case o.TimeStep != "" && o.Time == "":
+		return optionErrorf("time_step", "a time step needs a time; name the column that orders the rows")
+	case o.DateOrder != "" && o.Time == "":
+		return optionErrorf("date_order", "an order of dates needs a time; name the column that orders the rows")
 	}
-	return nil
+	if err := series.CheckStep(o.TimeStep); err != nil {
+		return &OptionError{Key: "time_step", Err: err}
+	}
+	return oneOf("date_order", o.DateOrder, series.DateOrders...)
 }
 
 // findLocators resolves the options Subject, Day and Time.
@@ -93,38 +101,77 @@ func (t *Table) reportUnlocated(first place, dropped, kept int) error {
 	return nil
 }
 
-// readOccasions makes a pass for the subjects and times, once the rows are settled.
-func (t *Table) readOccasions(ctx context.Context) error {
+// readOccasions makes a pass for the subjects and times, once the rows are settled. It returns the columns that are still kept.
+func (t *Table) readOccasions(ctx context.Context, s *scan, kept []int) ([]int, error) {
 	if t.locators == nil {
-		return nil
+		return kept, nil
 	}
-	rows := series.Rows{Unit: "line"}
-	byKey := map[string]*series.Column{}
-	for _, l := range t.locators {
+	if s.rows > maxCells/len(kept) {
+		return nil, fmt.Errorf("repeated measures are held in memory, and %d rows × %d columns is past the limit of %d cells; use fewer", s.rows, len(kept), maxCells)
+	}
+	rows := &series.Rows{Unit: "line", Step: t.opt.TimeStep, DateOrder: t.opt.DateOrder, Levels: t.wordRanks()}
+	sources, byKey := slices.Clone(t.locators), map[string]*series.Column{}
+	if j, err := t.find(t.opt.Group); err == nil && t.opt.Group != "" {
+		sources = append(sources, &locator{key: "group", column: j})
+	}
+	for _, l := range sources {
 		byKey[l.key] = &series.Column{Name: t.header[l.column]}
 	}
-	rows.Subject, rows.Day, rows.Time = byKey["subject"], byKey["day"], byKey["time"]
+	rows.Group, rows.Subject, rows.Day, rows.Time = byKey["group"], byKey["subject"], byKey["day"], byKey["time"]
 	st, err := t.grid.walk(ctx, func(r *row) error {
 		if !t.located(r) {
 			return nil
 		}
-		kept, line := t.keeps(r), r.line
+		keeps, line := t.keeps(r), r.line
 		if line == 0 {
 			rows.Unit, line = "row", r.index
 		}
-		rows.Kept, rows.Lines = append(rows.Kept, kept), append(rows.Lines, line)
-		for _, l := range t.locators {
-			x, _ := r.uncoded(l.column)
-			byKey[l.key].Add(norm.NFC.Bytes(r.text(l.column)), x, kept)
+		for _, l := range sources[len(t.locators):] {
+			_, k := r.uncoded(l.column)
+			keeps = keeps && k != gap
 		}
+		for _, l := range sources {
+			x, _ := r.uncoded(l.column)
+			byKey[l.key].Add(norm.NFC.Bytes(r.text(l.column)), x, keeps)
+		}
+		var values []float64
+		if keeps {
+			values = make([]float64, len(kept))
+			for j, k := range kept {
+				values[j], _ = r.value(s.profiles[k].column)
+			}
+		}
+		rows.Kept, rows.Lines, rows.Values = append(rows.Kept, keeps), append(rows.Lines, line), append(rows.Values, values)
 		return nil
 	})
-	if err != nil {
-		return err
+	switch {
+	case err != nil:
+		return nil, err
+	case st.sha256 != t.SHA256:
+		return nil, errChanged
+	case !slices.Contains(rows.Kept, true):
+		return nil, fmt.Errorf("the column of groups, %q, has no values", t.opt.Group)
 	}
-	if st.sha256 != t.SHA256 {
-		return errChanged
+	panel, err := series.Arrange(rows)
+	if fault, ok := errors.AsType[*series.Error](err); ok {
+		return nil, (*OptionError)(fault)
 	}
-	t.Occasions, err = series.Arrange(&rows)
-	return err
+	occasions := panel.Occasions // a copy, which lets go of the values
+	t.Occasions = &occasions
+	return t.chooseRepeated(panel, s, kept)
+}
+
+// wordRanks lets the orders of Levels serve for days and times. One that does is no longer reported as unused.
+func (t *Table) wordRanks() []func(string) (float64, bool) {
+	var ranks []func(string) (float64, bool)
+	for _, o := range t.orders {
+		ranks = append(ranks, func(word string) (float64, bool) {
+			x, ok := o.values[fold(word)]
+			if ok {
+				t.Notices = slices.DeleteFunc(t.Notices, func(notice string) bool { return notice == o.unusedNotice() })
+			}
+			return x, ok
+		})
+	}
+	return ranks
 }

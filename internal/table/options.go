@@ -47,6 +47,11 @@ type Options struct {
 	Subject, Day, Time string
 	// TimeStep is the distance from a row to the one that follows it: a number, a duration such as "90min", or "next".
 	TimeStep string
+	// DateOrder is "dmy", "mdy" or "ymd", for dates such as 03/04/05.
+	DateOrder string
+	// Group names a column by whose values the rows will be read apart, so that times may repeat across them.
+	// It has no key, and [Table.Occasions] is then not fit for a model.
+	Group string
 
 	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
 	HeaderRows int

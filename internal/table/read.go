@@ -228,7 +228,7 @@ func (t *Table) load(ctx context.Context, findIdentifiers bool) error {
 	if kept, err = t.chooseVarying(s, kept); err != nil {
 		return err
 	}
-	if err := t.readOccasions(ctx); err != nil {
+	if kept, err = t.readOccasions(ctx, s, kept); err != nil {
 		return err
 	}
 	t.adopt(s, kept)

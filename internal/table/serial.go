@@ -1,14 +1,9 @@
 package table
 
 import (
-	"fmt"
 	"math"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/wishbone/wishbone/internal/base/suggest"
 )
 
 const subjects = `(participant|subject|subj|respondent|resp|response|patient|person|record|case|user|student|child|sample|` +
@@ -108,13 +103,5 @@ func (t *Table) looksLikeIdentifier(s *scan, k int) bool {
 
 // excludeIdentifiers writes down the columns that were guessed to be identifiers.
 func (t *Table) excludeIdentifiers(names []string) {
-	if len(names) == 0 {
-		return
-	}
-	t.Guessed.Exclude = slices.Concat(t.Guessed.Exclude, names)
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = strconv.Quote(name)
-	}
-	t.Guesses = append(t.Guesses, Guess{"identifiers", fmt.Sprintf("left out %s (--columns keeps any that it names)", suggest.List(quoted))})
+	t.guessExcluded("identifiers", names, "left out %s (--columns keeps any that it names)")
 }

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wishbone/wishbone/internal/table/doubt"
 	"github.com/wishbone/wishbone/internal/table/series"
 )
 
@@ -73,6 +74,7 @@ type Table struct {
 	where      []condition
 	covariates []*covariate
 	locators   []*locator
+	trends     []doubt.Trend
 	complete   []int      // a row with a gap in any of these columns is dropped
 	raw        *mat.Dense // nil for a big table
 

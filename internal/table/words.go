@@ -164,7 +164,7 @@ func (t *Table) codeWords(s *scan) bool {
 		if users[o] != nil && t.opt.Guess {
 			t.Guesses = append(t.Guesses, Guess{"answers", o.describe(users[o])})
 		} else if users[o] == nil && i < given && t.opt.Guess {
-			t.Notices = append(t.Notices, fmt.Sprintf("no column is read by the order %q", o))
+			t.Notices = append(t.Notices, o.unusedNotice())
 		}
 	}
 	if len(users) == 0 {
@@ -186,6 +186,8 @@ func namesAreAnswers(header []string, codings []*coding) bool {
 	}
 	return true
 }
+
+func (o *order) unusedNotice() string { return fmt.Sprintf("no column is read by the order %q", o) }
 
 func (o *order) describe(columns []string) string {
 	if o.numbered {

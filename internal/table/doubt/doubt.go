@@ -20,6 +20,7 @@ const (
 	unevenTotals = "uneven-totals"
 	repeatedRows = "repeated-rows"
 	transposed   = "transposed"
+	trend        = "trend"
 )
 
 // Doubt is one sign of trouble. Its message gives the effect on the network, and the cure.
@@ -50,16 +51,17 @@ type Column struct {
 type Evidence struct {
 	Columns    []Column
 	Covariates []Column // the numeric ones, in which only a code for a gap is a fault
-	Factors    []string // covariates whose levels each have a mean of their own
+	Factors    []string // columns whose repeats the model knows of: covariates with levels, days and times
 	Labels     *Labels
+	Trends     []Trend
 	Transposed bool     // the file has been turned already
-	Arranged   bool     // the subjects or the times are named
+	Arranged   bool     // the subjects are named
 	Accept     []string // codes, each with or without a colon and a column
 }
 
 // CheckAccept returns an error if an entry does not start with a code.
 func CheckAccept(accept []string) error {
-	codes := []string{missingCode, collinear, constantSum, unevenTotals, repeatedRows, transposed}
+	codes := []string{missingCode, collinear, constantSum, unevenTotals, repeatedRows, transposed, trend}
 	for _, entry := range accept {
 		if code, _, _ := strings.Cut(entry, ":"); !slices.Contains(codes, code) {
 			return fmt.Errorf("accept names the unknown doubt %q; %s", code, suggest.Hint(code, codes))
@@ -84,6 +86,7 @@ func Find(e Evidence) []Doubt {
 	}
 	doubts = append(doubts, e.dependence(columns)...)
 	doubts = append(doubts, e.unaccepted(unevenDepth(columns))...)
+	doubts = append(doubts, e.trends()...)
 	if e.Arranged {
 		return doubts
 	}
@@ -126,11 +129,14 @@ func list(names []string) string { return suggest.List(quoted(names)) }
 
 // excluding gives the flag and the key that leave columns out.
 func excluding(names ...string) string {
-	word := strings.Join(names, ",")
+	return fmt.Sprintf("--exclude %s (in a spec, exclude = [%s])", shellWord(strings.Join(names, ",")), strings.Join(quoted(names), ", "))
+}
+
+func shellWord(word string) string {
 	if strings.ContainsAny(word, " \t\"$&()*;<>?[]#|\\`") {
-		word = "'" + word + "'"
+		return "'" + word + "'"
 	}
-	return fmt.Sprintf("--exclude %s (in a spec, exclude = [%s])", word, strings.Join(quoted(names), ", "))
+	return word
 }
 
 // spread returns the mean and variance of the values that are not gaps.

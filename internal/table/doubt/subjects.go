@@ -166,12 +166,30 @@ func (l *Labels) repeated() []Doubt {
 	if found == nil || oneEach && !found.named {
 		return nil
 	}
-	name, occasion, proviso := l.header[found.column], "visit", " if such a column numbers the occasions"
-	if j := slices.IndexFunc(l.header, func(s string) bool {
-		return slices.Contains(strings.Fields("visit wave session time timepoint occasion trial"), strings.ToLower(s))
-	}); j >= 0 {
-		occasion, proviso = l.header[j], ""
+	name := l.header[found.column]
+	flags, keys := "--subject "+shellWord(name), "subject = "+strconv.Quote(name)
+	day, time := l.namedAs("day dayno daynr dayvar date"), l.namedAs("beep beepno beepnr beepvar time timestamp timepoint visit wave session occasion trial week")
+	if time == "" {
+		day, time = "", day
+	}
+	if day != "" {
+		flags, keys = flags+" --day "+shellWord(day), keys+", day = "+strconv.Quote(day)
+	}
+	more := ", and add --time, with --day if need be, for a temporal network"
+	if time != "" {
+		flags, keys, more = flags+" --time "+shellWord(time), keys+", time = "+strconv.Quote(time), ""
 	}
 	_, mean, _ := found.sizes()
-	return []Doubt{{repeatedRows, []string{name}, fmt.Sprintf(`%q seems to name subjects, with %.3g rows each on average. The model takes rows as independent, so differences between subjects become false edges, and every edge looks surer than it is. Keep one row for each subject, as with --where %[3]s=1 (in a spec, where = { %[3]s = "1" })%[4]s, or fit a file of each subject's means.`, name, mean, occasion, proviso)}}
+	return []Doubt{{repeatedRows, []string{name}, fmt.Sprintf(`%q seems to name subjects, with %.3g rows each on average. The model takes rows as independent, so differences between subjects become false edges, and every edge looks surer than it is. `+
+		`Fit them as repeated measures with %s (in a spec, %s, under a node of type repeated)%s. Or keep one row for each subject with --where.`, name, mean, flags, keys, more)}}
+}
+
+// namedAs returns the column that has the earliest of some names, or "".
+func (l *Labels) namedAs(names string) string {
+	for name := range strings.FieldsSeq(names) {
+		if j := slices.IndexFunc(l.header, func(s string) bool { return strings.Join(words(s), "") == name }); j >= 0 {
+			return l.header[j]
+		}
+	}
+	return ""
 }

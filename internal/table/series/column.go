@@ -2,6 +2,7 @@ package series
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -41,6 +42,29 @@ func (c *Column) Add(text []byte, value float64, kept bool) {
 
 func (c *Column) text(row int) string { return c.cells[c.codes[row]].text }
 
+// spread gives each row the value of its cell.
+func (c *Column) spread(ofCell []float64) []float64 {
+	ofRow := make([]float64, len(c.codes))
+	for i, code := range c.codes {
+		ofRow[i] = ofCell[code]
+	}
+	return ofRow
+}
+
+// Merged lists the spellings that count as one label, such as "1.1" and "1.10".
+func (c *Column) Merged() []string {
+	var merged []string
+	first := map[float64]cell{}
+	for _, at := range c.cells {
+		if other, ok := first[at.value]; ok && at.kept && compareLabels(at, other) == 0 {
+			merged = append(merged, fmt.Sprintf("%q and %q", other.text, at.text))
+		} else if at.kept && !math.IsNaN(at.value) {
+			first[at.value] = at
+		}
+	}
+	return merged
+}
+
 // compareLabels puts numbers first, in rising order, and then text. So 1 and 1.0 are one
 // label, but not codes that differ in digits that a float64 lacks.
 func compareLabels(a, b cell) int {
@@ -61,7 +85,7 @@ func compareLabels(a, b cell) int {
 }
 
 // rank numbers the labels of the kept rows in their order. Any other has the rank -1.
-func (c *Column) rank(rows int, compare func(a, b cell) int) (ofRow []int, names []string) {
+func (c *Column) rank(rows int) (ofRow []int, names []string) {
 	ofRow = make([]int, rows)
 	if c == nil {
 		return ofRow, []string{""}
@@ -73,13 +97,13 @@ func (c *Column) rank(rows int, compare func(a, b cell) int) (ofRow []int, names
 		}
 	}
 	slices.SortFunc(labels, func(a, b cell) int {
-		return cmp.Or(compare(a, b), cmp.Compare(len(a.text), len(b.text)), cmp.Compare(a.text, b.text))
+		return cmp.Or(compareLabels(a, b), cmp.Compare(len(a.text), len(b.text)), cmp.Compare(a.text, b.text))
 	})
-	labels = slices.CompactFunc(labels, func(a, b cell) bool { return compare(a, b) == 0 })
+	labels = slices.CompactFunc(labels, func(a, b cell) bool { return compareLabels(a, b) == 0 })
 	ofCell := make([]int, len(c.cells))
 	for k, at := range c.cells {
 		var found bool
-		if ofCell[k], found = slices.BinarySearchFunc(labels, at, compare); !found {
+		if ofCell[k], found = slices.BinarySearchFunc(labels, at, compareLabels); !found {
 			ofCell[k] = -1
 		}
 	}

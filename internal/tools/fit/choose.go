@@ -75,6 +75,7 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	}
 	reading := c.Table
 	if c.Group != "" {
+		reading.Group = c.Group
 		reading.Exclude = append(slices.Clone(reading.Exclude), c.Group)
 		reading.Columns = slices.DeleteFunc(slices.Clone(reading.Columns), func(name string) bool { return name == c.Group })
 	}

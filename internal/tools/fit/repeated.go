@@ -25,6 +25,8 @@ func (c *Choice) checkRepeated() error {
 		return errors.New("--temporal-prior needs --time, to name the column that orders the rows")
 	case t.TimeStep != "" && t.Time == "":
 		return errors.New("--time-step needs --time, to name the column that orders the rows")
+	case t.DateOrder != "" && t.Time == "":
+		return errors.New("--date-order needs --time, to name the column that orders the rows")
 	case !c.isRepeated():
 		return nil
 	case t.Day != "" && t.Time == "":
@@ -78,6 +80,7 @@ func (c *Choice) writeOccasions(s *specText) {
 		{"day", c.Table.Day, "no lag crosses from one day to the next"},
 		{"time", c.Table.Time, "orders the rows"},
 		{"time_step", c.Table.TimeStep, "a row follows the one that is so much earlier"},
+		{"date_order", c.Table.DateOrder, "dmy, mdy or ymd"},
 	} {
 		if option[1] != "" {
 			s.key(option[0], quote(option[1]), option[2])
