@@ -52,7 +52,7 @@ func compareCommand() *cobra.Command {
 			if folder {
 				truth = truthOf(networks[at], truth)
 			}
-			score, err := scoreNetwork(networks[at], truth)
+			score, err := scoreWithLeftOut(cmd, args[0], networks[at], truth)
 			if err == nil {
 				printScore(cmd.OutOrStdout(), score)
 			}

@@ -40,6 +40,17 @@ func ReadArrows(text string, variables []string) (Edges, error) {
 	return arrows, readPairs(text, variables, func(from, to int) { arrows[[2]int{from, to}] = true })
 }
 
+// UnknownError says that a true edge names what is not a variable.
+type UnknownError struct {
+	Name string
+	line int
+	hint string
+}
+
+func (e *UnknownError) Error() string {
+	return fmt.Sprintf("line %d: the run has no variable %q; %s", e.line, e.Name, e.hint)
+}
+
 func readPairs(text string, variables []string, add func(from, to int)) error {
 	r := csv.NewReader(strings.NewReader(text))
 	r.TrimLeadingSpace = true
@@ -63,7 +74,7 @@ func readPairs(text string, variables []string, add func(from, to int)) error {
 			name := strings.TrimSpace(record[column])
 			if ends[k] = slices.Index(variables, name); ends[k] < 0 {
 				line, _ := r.FieldPos(column)
-				return fmt.Errorf("line %d: the run has no variable %q; %s", line, name, suggest.Hint(name, variables))
+				return &UnknownError{name, line, suggest.Hint(name, variables)}
 			}
 		}
 		add(ends[0], ends[1])
