@@ -110,7 +110,7 @@ func (t *Table) describeSubjects(panel *series.Panel, sizes []int) {
 	if most := sizes[len(sizes)-1]; most > sizes[0] {
 		text = fmt.Sprintf("%d, with %d to %d rows each", len(sizes), sizes[0], most)
 	}
-	if len(sizes) < fewSubjects {
+	if len(sizes) > 1 && len(sizes) < fewSubjects {
 		text += "; with so few, the between network will say little beyond the prior"
 	}
 	t.Guesses = append(t.Guesses, Guess{"subjects", text})

@@ -49,7 +49,9 @@ type Choice struct {
 	Doubts []engine.DataWarning
 	groups []group
 	given  communities
-	rare   []string // the columns of counts that were filtered out, in quotes
+	// hasMeans says that the rows belong to several subjects.
+	hasMeans bool
+	rare     []string // the columns of counts that were filtered out, in quotes
 }
 
 // Reason explains one choice.
@@ -102,7 +104,9 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	}
 	c.chooseCovariates(t)
 	if c.isRepeated() {
-		c.chooseRepeated(t)
+		if err := c.chooseRepeated(t); err != nil {
+			return nil, err
+		}
 	} else {
 		c.chooseLayer(t)
 	}

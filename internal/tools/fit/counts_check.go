@@ -90,4 +90,3 @@ func (c *Choice) checkStrays(t *table.Table, values *mat.Dense, columns []int, t
 	}
 	return nil
 }
-

@@ -48,12 +48,14 @@ func (c *Choice) checkRepeated() error {
 }
 
 // chooseRepeated takes the place of chooseLayer.
-func (c *Choice) chooseRepeated(t *table.Table) {
-	c.Layer = "gaussian"
+func (c *Choice) chooseRepeated(t *table.Table) error {
+	c.Layer, c.hasMeans = "gaussian", len(t.Occasions.Subjects) > 1
 	switch {
+	case c.Table.Time == "" && !c.hasMeans:
+		return fmt.Errorf("the column %q names only one subject, so there is no network between subjects; give --time for that subject's series, or leave out --subject", c.Table.Subject)
 	case c.Table.Time == "":
 		c.say("layer", "repeated measures: networks within subjects (G) and between them (between); --time would add a temporal one")
-	case c.Table.Subject == "":
+	case !c.hasMeans:
 		c.say("layer", "one series: a temporal network, and one within occasions (G)")
 	default:
 		c.say("layer", "repeated measures: a temporal network, and networks within subjects (G) and between them (between)")
@@ -72,6 +74,7 @@ func (c *Choice) chooseRepeated(t *table.Table) {
 		c.TemporalPrior = number(cmp.Or(c.TemporalPrior, describe.Number(min(priorDegree/float64(c.Variables), defaultTemporalPrior), 2)))
 		c.say("temporal prior", "%s for each arrow", c.TemporalPrior)
 	}
+	return nil
 }
 
 func (c *Choice) writeOccasions(s *specText) {
@@ -91,7 +94,7 @@ func (c *Choice) writeOccasions(s *specText) {
 // writeRepeated writes the layer of a group, after the nodes of its subjects' means.
 func (c *Choice) writeRepeated(s *specText, g group, prior string) {
 	data := quote("data" + g.suffix)
-	if c.Table.Subject != "" {
+	if c.hasMeans {
 		graph := "between"
 		if !c.SharedGraph {
 			graph += g.suffix
@@ -111,7 +114,7 @@ func (c *Choice) writeRepeated(s *specText, g group, prior string) {
 	s.node("Z"+g.suffix, "repeated", "the rows, about their means")
 	s.key("precision", quote("K"+g.suffix), "")
 	s.key("observed", data, "")
-	if c.Table.Subject != "" {
+	if c.hasMeans {
 		s.key("means", quote("means"+g.suffix), "")
 	}
 	if c.Table.Time != "" {
