@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -75,7 +76,7 @@ func truthOf(n graphview.Network, folder string) string {
 	switch {
 	case n.Directed:
 		return filepath.Join(folder, temporalFile)
-	case n.Name == between:
+	case n.Name == between || strings.HasPrefix(n.Name, between+"_"): // the second is a group's
 		return filepath.Join(folder, betweenFile)
 	}
 	return filepath.Join(folder, truthFile)

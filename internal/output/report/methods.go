@@ -196,7 +196,7 @@ func (m *methods) sampler() {
 func (m *methods) layerUpdate(node string) string {
 	return map[string]string{
 		"copula": "updates of the latent values", "studentt": "updates of the rows' weights", "gaussian": "draws of the missing values",
-		"counts": "updates of the latent log abundances",
+		"counts":   "updates of the latent log abundances",
 		"repeated": "updates of the lagged effects and any missing values", "subjects": "draws of the subjects' means",
 	}[m.Nodes[node].text("type")]
 }

@@ -59,7 +59,11 @@ func (m *methods) repeated(k keys) {
 	timed, means := data.text("time") != "", k.text("means") != ""
 	if i := slices.IndexFunc(m.plan.Data, func(d *engine.Data) bool { return d.Name() == k.text("observed") }); i >= 0 && means {
 		if occasions := m.plan.Data[i].Occasions(); occasions != nil {
-			m.say("The observations were repeated measures of %s.", describe.Count(len(occasions.Subjects), "subject"))
+			whose := "The observations"
+			if len(m.plan.Data) > 1 {
+				whose += " in " + k.text("observed")
+			}
+			m.say("%s were repeated measures of %s.", whose, describe.Count(len(occasions.Subjects), "subject"))
 		}
 	}
 	switch {
