@@ -31,6 +31,7 @@ func fitCommand() *cobra.Command {
 		Example: `  engine fit models/data/iris.csv
   engine fit models/data/iris.csv --group Species
   engine fit survey.xlsx --exclude age,gender --na -99
+  engine fit models/data/simulated/diary.csv --subject id --day day --time beep
   engine fit correlations.csv --n 240`,
 		Args: oneArgument("the data file"),
 		RunE: func(cmd *cobra.Command, args []string) error { return asFlags(runFit(cmd, args[0], &model, &flags)) },

@@ -19,3 +19,24 @@ field <- laplacian$vectors[, 1:35] %*% rnorm(35, 0, 1 / sqrt(laplacian$values[1:
 expected <- round(runif(36, 5, 40), 1)
 save(data.frame(cases = rpois(36, expected * exp(0.5 * field + rnorm(36, 0, 0.1))), expected), "districts.csv")
 save(setNames(data.frame(which(near & upper.tri(near), arr.ind = TRUE)), c("from", "to")), "borders.csv")
+
+# A diary of 40 people, 5 days and 5 beeps a day, of which a tenth are skipped.
+set.seed(2)
+items <- c("stress", "worry", "sad", "tired", "active")
+B <- diag(0.3, 5)
+B[2, 1] <- B[3, 2] <- 0.25
+B[4, 5] <- 0.2
+within <- between <- diag(5)
+within[1, 2] <- within[2, 1] <- -0.35
+within[4, 5] <- within[5, 4] <- 0.35
+between[1, 4] <- between[4, 1] <- between[2, 3] <- between[3, 2] <- -0.7
+normal <- function(precision) backsolve(chol(precision), rnorm(5))
+diary <- expand.grid(beep = -9:5, day = 1:5, id = 1:40)[3:1] # ten unseen beeps settle each day
+values <- matrix(0, nrow(diary), 5, dimnames = list(NULL, items))
+for (i in seq_len(nrow(diary))) {
+  if (diary$beep[i] == -9) z <- rep(0, 5)
+  if (diary$beep[i] == -9 && diary$day[i] == 1) m <- normal(between)
+  z <- B %*% z + normal(within)
+  values[i, ] <- round(50 + 8 * (m + z))
+}
+save(cbind(diary, values)[diary$beep > 0 & runif(nrow(diary)) > 0.1, ], "diary.csv")
