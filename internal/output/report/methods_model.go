@@ -26,10 +26,13 @@ func (m *methods) model() {
 	}
 	layers := each(m.layer, "gaussian", "copula", "studentt", "counts", "dpmixture")
 	series := each(m.repeated, "repeated")
-	each(func(keys) {}, "subjects") // told with its series
+	each(func(keys) {}, "subjects")   // told with its series
+	each(func(keys) {}, "difference") // it only summarises the graphs
 	graphs := each(func(k keys) { told[m.graphPrior(k)] = true }, "graph", "dpmixture")
 	matrices := each(m.precisionPrior, "gwishart", "dpmixture")
 	switch {
+	case series > 1 && graphs >= matrices:
+		m.say("Each group had its own networks.")
 	case series > 0:
 	case layers > 1 && matrices == layers && graphs == 1:
 		m.say("The groups shared one graph, and each had its own precision matrix.")

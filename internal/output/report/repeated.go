@@ -68,7 +68,7 @@ func (m *methods) repeated(k keys) {
 	}
 	switch {
 	case timed && means:
-		m.say("We fitted a Bayesian multilevel graphical vector autoregression of order 1 %s, with three networks common to all subjects: "+
+		m.say("We fitted a Bayesian multilevel graphical vector autoregression of order 1 %s, with three networks shared by the subjects: "+
 			"a directed temporal network of lagged effects, a within-subject network of the innovations, and a between-subject network of the subjects' means.", m.cite(epskamp()))
 	case timed:
 		m.say("We fitted a Bayesian graphical vector autoregression of order 1 %s, with a directed temporal network of lagged effects "+
