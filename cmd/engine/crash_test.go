@@ -34,6 +34,7 @@ func TestKilledRunsEndTheSame(t *testing.T) {
 		{"poisson_network.toml", "", 150}, {"pumps.toml", "", 3000}, {"regression.toml", "", 100}, {"swiss_studentt.toml", "", 1000},
 		{"covariates.toml", "", 40}, {"blocks.toml", "", 400},
 		{"learned_scale.toml", "", 1500}, {"repeated.toml", "", 500}, {"repeated.toml", "[plugins.repeated]", 100},
+		{"counts.toml", "", 200},
 		{"logistic.toml", "", 600}, {"mixed.toml", "", 200}, {"ordinal.toml", "", 60}, {"survival.toml", "", 100},
 		{"normal_mixture.toml", "", 200}, {"time_series.toml", "", 200}, {"gaussian_process.toml", "", 100}, {"spatial.toml", "", 100},
 		{"bfi_copula.toml", "[plugins.copula]", 20}, {"swiss_studentt.toml", "[plugins.studentt]", 200},

@@ -46,7 +46,7 @@ func (c *Choice) checkCounts(t *table.Table, values *mat.Dense, columns []int) e
 	near := func(total float64) bool { return math.Abs(mean-total) < 0.03*total && sd < 0.04*total }
 	// Rounding moves a total either way, by at most a half for each column. Rarefied rows never pass their common total.
 	round := math.Pow(10, math.Round(math.Log10(mean)))
-	rounded := round > 100 && t.Rows >= 10 && slices.Max(totals) > round && sd*sd < min(float64(len(columns)), round/10) && math.Abs(mean-round) <= float64(len(columns))/2
+	rounded := fractional == nil && round > 100 && t.Rows >= 10 && slices.Max(totals) > round && sd*sd < min(float64(len(columns)), round/10) && math.Abs(mean-round) <= float64(len(columns))/2
 	binary := len(columns) > 0 && !slices.ContainsFunc(columns, func(j int) bool { return t.Columns[j].Max > 1 }) && mean > 0.2*float64(len(columns))
 	many := 2*len(fractional) >= len(columns) && fractional != nil
 	switch {
