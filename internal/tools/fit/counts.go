@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -85,38 +84,4 @@ func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table
 		return nil, err
 	}
 	return chosen, c.chooseCountScale(ctx, chosen)
-}
-
-// chooseOffset checks that every row has a depth.
-func (c *Choice) chooseOffset(ctx context.Context, t *table.Table) error {
-	if c.Offset == "" {
-		c.say("depth", "free in each row, so only a row's proportions count (--offset names a column of known depths)")
-		return nil
-	}
-	codes, levels, err := t.Factor(ctx, c.Offset)
-	if err != nil {
-		return fmt.Errorf("--offset: %w", err)
-	}
-	rows, err := t.FileRows(ctx)
-	if err != nil {
-		return err
-	}
-	for i, code := range codes {
-		cell := "missing"
-		if code > 0 {
-			if between(levels[code-1], 0, math.Inf(1)) {
-				continue
-			}
-			cell = levels[code-1]
-		}
-		return fmt.Errorf("%s: --offset needs each row's depth as a positive number, not its logarithm, and %q is %s in row %d; correct it, or leave out --offset", c.Table.Name, c.Offset, cell, rows[i])
-	}
-	c.say("depth", "known, from %q", c.Offset)
-	return nil
-}
-
-func (c *Choice) writeOffset(s *specText) {
-	if c.Offset != "" {
-		s.key("depth", quote(c.Offset), "the column of known depths; without it, each row has a free one")
-	}
 }
