@@ -161,6 +161,16 @@ func TestBadOccasionsNameThePlaceAndTheCure(t *testing.T) {
 	}
 }
 
+func TestSubjectsSpelledAlikeArePointedOut(t *testing.T) {
+	got, err := readSeries(t, "id,x\nann,1\nann,2\nAnn.,4\n7,3\n007,5\n1_12,1\n11_2,2\n", Options{Subject: "id"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if n := got.Notices; len(got.Occasions.Subjects) != 5 || len(n) != 2 || !strings.HasSuffix(n[0], `: "7" and "007"`) || !strings.HasSuffix(n[1], `: "Ann." and "ann"`) {
+		t.Errorf("the subjects are %q, with the notices %q", got.Occasions.Subjects, n)
+	}
+}
+
 // diary has subjects with two autoregressive variables, of which the second drifts by so much from first to last.
 func diary(rng *rand.Rand, subjects, times int, rho, drift float64) []string {
 	var lines []string

@@ -5,6 +5,9 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/table/doubt"
@@ -103,6 +106,7 @@ func (t *Table) describeSubjects(panel *series.Panel, sizes []int) {
 		return
 	}
 	t.noticeList("taken as one subject, being the same number", panel.Rows.Subject.Merged())
+	t.noticeList("taken as different subjects, though spelled almost alike (correct them if they are one)", alike(panel.Subjects))
 	if !t.opt.Guess {
 		return
 	}
@@ -114,6 +118,22 @@ func (t *Table) describeSubjects(panel *series.Panel, sizes []int) {
 		text += "; with so few, the between network will say little beyond the prior"
 	}
 	t.Guesses = append(t.Guesses, Guess{"subjects", text})
+}
+
+// alike lists the pairs of labels that differ only in letter case, spacing or a full stop.
+func alike(labels []string) []string {
+	var pairs []string
+	first := map[string]string{}
+	for _, label := range labels {
+		// Unlike fold, this keeps 1_12 and 11_2 apart.
+		key := strings.TrimSuffix(strings.Join(strings.Fields(strings.ToLower(norm.NFKC.String(label))), ""), ".")
+		if other, ok := first[key]; ok {
+			pairs = append(pairs, fmt.Sprintf("%q and %q", other, label))
+		} else {
+			first[key] = label
+		}
+	}
+	return pairs
 }
 
 func (t *Table) describeLinks(l *series.Links) {

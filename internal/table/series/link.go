@@ -50,7 +50,7 @@ type pair struct {
 
 func (s *sorter) linkBy(w *reading) (*Links, error) {
 	l := &Links{Step: s.Step, DateOrder: w.order, times: s.Time.spread(w.at), previous: slices.Repeat([]int{-1}, len(s.Kept))}
-	pairs, err := s.pairs(l)
+	pairs, err := s.pairs(l, w.kind)
 	if err != nil {
 		return nil, &Error{"time", err}
 	}
@@ -92,7 +92,7 @@ func (s *sorter) linkBy(w *reading) (*Links, error) {
 }
 
 // pairs puts the rows in order, and refuses a repeated time.
-func (s *sorter) pairs(l *Links) ([]pair, error) {
+func (s *sorter) pairs(l *Links, is kind) ([]pair, error) {
 	var pairs, repeats []pair
 	last, skipped := -1, math.NaN()
 	for _, i := range s.sorted(func(i, j int) int { return cmp.Compare(l.times[i], l.times[j]) }) {
@@ -114,12 +114,12 @@ func (s *sorter) pairs(l *Links) ([]pair, error) {
 		l.order, last, skipped = append(l.order, i), i, math.NaN()
 	}
 	if repeats != nil {
-		return nil, s.repeated(repeats, len(l.order))
+		return nil, s.repeated(repeats, len(l.order), is)
 	}
 	return pairs, nil
 }
 
-func (r *Rows) repeated(repeats []pair, rows int) error {
+func (r *Rows) repeated(repeats []pair, rows int, is kind) error {
 	first := slices.MinFunc(repeats, func(p, q pair) int { return cmp.Compare(p.later, q.later) })
 	var place []string
 	for _, c := range []*Column{r.Group, r.Subject, r.Day, r.Time} {
@@ -135,6 +135,8 @@ func (r *Rows) repeated(repeats []pair, rows int) error {
 	case 10*len(repeats) < rows || len(repeats) == 1:
 	case r.Subject == nil:
 		cure = "if the file has several subjects, name their column with --subject, and if the times start again each day, name the days with --day (in a spec, the keys subject and day)"
+	case r.Day == nil && is == date:
+		cure = "if a day has several rows, name this column with --day, and the one that orders them with --time (in a spec, the keys day and time); otherwise " + cure
 	case r.Day == nil:
 		cure = "if the times start again each day or session, name that column with --day (in a spec, the key day); otherwise " + cure
 	}

@@ -108,7 +108,7 @@ func Arrange(r *Rows) (*Panel, error) {
 	position := make([]int, len(r.Kept))
 	for i, kept := range r.Kept {
 		if kept {
-			position[i], p.Occasions.Subject = len(p.Occasions.Subject), append(p.Occasions.Subject, p.subject[i])
+			position[i], p.Subject = len(p.Subject), append(p.Subject, p.subject[i])
 		}
 	}
 	for _, i := range p.order {

@@ -65,7 +65,7 @@ func (c *Column) readAll(read func(cell) (float64, kind)) (*reading, *misfit) {
 
 // readings returns every way to read the column, the one with the shortest span first. Only dates have several.
 func (r *Rows) readings(c *Column) ([]*reading, error) {
-	orders := DateOrders
+	orders := slices.Concat([]string{""}, DateOrders) // with "", only dates that show their order are read
 	if r.DateOrder != "" {
 		orders = []string{r.DateOrder}
 	}
@@ -79,6 +79,8 @@ func (r *Rows) readings(c *Column) ([]*reading, error) {
 			return readMoment(at.text, order)
 		})
 		switch {
+		case bad == nil && order == "":
+			return []*reading{w}, nil
 		case bad == nil:
 			if w.order = order; !slices.ContainsFunc(found, func(v *reading) bool { return slices.Compare(v.at, w.at) == 0 }) {
 				found = append(found, w)
