@@ -51,3 +51,31 @@ Z = { type = %q, precision = "K", observed = "d", mean = "X %%*%% B" }
 		}
 	}
 }
+
+// The stretch of the latents, the covariates and the offset all cross to a child.
+func TestCountsMatchInAChild(t *testing.T) {
+	const rows = "a,b,c,x\n3,0,12,1\n0,0,0,2\nNA,4,1,4\n250,31,0,3\nNA,NA,NA,9\n1,1,2,5\n0,7,NA,1\n"
+	for key, offset := range map[string]string{"adjust": "", "exclude": "offset = 'log(all.x)'"} {
+		spec := short + fmt.Sprintf(`predict = ["Z"]
+[data]
+d = { file = "rows.csv", %s = ["x"] }
+all = { file = "rows.csv" }
+[nodes]
+G = { type = "graph" }
+K = { type = "gwishart", graph = "G" }
+[nodes.Z]
+type = "counts"
+precision = "K"
+observed = "d"
+`, key) + offset
+		var outcomes []string
+		for _, head := range []string{"", table("layers")} {
+			model, err := compile(t, head+spec, "rows.csv", rows)
+			modeltest.Must(t, err)
+			outcomes = append(outcomes, outcome(t, model))
+		}
+		if outcomes[0] != outcomes[1] || !strings.Contains(outcomes[1], "scales with the latents") {
+			t.Errorf("%s as a child:\n%.2000s\nin process:\n%.2000s", key, outcomes[1], outcomes[0])
+		}
+	}
+}

@@ -54,7 +54,7 @@ func child(role string) error {
 		return err
 	case "layers":
 		bundled := wishbone.BundledPlugins()
-		return plugins.Serve(engine.Registry{Nodes: slices.Concat(bundled["copula"].Nodes, bundled["repeated"].Nodes, bundled["studentt"].Nodes)})
+		return plugins.Serve(engine.Registry{Nodes: slices.Concat(bundled["copula"].Nodes, bundled["counts"].Nodes, bundled["repeated"].Nodes, bundled["studentt"].Nodes)})
 	case "raw":
 		return serveRaw(raw{})
 	case "released":

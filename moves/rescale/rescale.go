@@ -5,7 +5,7 @@
 // √(2/n) a step. This move changes both at once: K becomes SKS and the latent rows
 // ZS⁻¹, for a diagonal S. The likelihood stays as it is, so the diagonal of K is
 // drawn from its prior given the partial correlations, which for a diagonal D is
-// K_jj ~ χ²(δ + deg j) / D_jj. The move is exact.
+// K_jj ~ χ²(δ + deg j) / D_jj. Under counts, the likelihood weighs in too. The move is exact.
 package rescale
 
 import (
@@ -20,8 +20,8 @@ import (
 )
 
 // Config is the move "rescale". It targets a gwishart node with a diagonal scale
-// whose layers are all [gwishart.ScaleFreeLayer]s, or the one node of coefficients in
-// the mean of a copula. It has no keys.
+// whose layers are all [gwishart.ScaleFreeLayer]s or whose one layer is of counts, or the one
+// node of coefficients in the mean of a copula. It has no keys.
 type Config struct{}
 
 // Type returns "rescale".
@@ -32,7 +32,7 @@ func (Config) Extra() {}
 
 // Suits reports whether the move applies.
 func (Config) Suits(_ context.Context, target engine.Target) (bool, error) {
-	return newMove(target) != nil || newCoefficients(target) != nil, nil
+	return newMove(target) != nil || newStretch(target) != nil || newCoefficients(target) != nil, nil
 }
 
 // NewMove builds the move.
@@ -40,10 +40,13 @@ func (Config) NewMove(_ context.Context, target engine.Target) (engine.Move, err
 	if m := newMove(target); m != nil {
 		return m, nil
 	}
+	if m := newStretch(target); m != nil {
+		return m, nil
+	}
 	if m := newCoefficients(target); m != nil {
 		return m, nil
 	}
-	return nil, errors.New("this move needs a gwishart node with a diagonal scale and only scale-free layers, such as a copula, " +
+	return nil, errors.New("this move needs a gwishart node with a diagonal scale and only scale-free layers, such as a copula, or one layer of counts, " +
 		"or the one node in the linear mean of a copula; leave it out")
 }
 

@@ -79,6 +79,8 @@ type node struct {
 
 	columns   []column
 	rowTotals []float64
+	// zeros is the share of the cells that have no count.
+	zeros float64
 
 	// The rest is working space. rates holds exp(η) by column, and zero where a cell says nothing.
 	rates       [][]float64
@@ -88,8 +90,10 @@ type node struct {
 
 // column holds the counts of a variable.
 type column struct {
-	counts []float64
-	total  float64
+	counts, anchors []float64
+	total           float64
+	// mirrors is the share of updates that are by cells.mirror.
+	mirrors float64
 	// silent lists the rows whose cells say nothing: the gaps, and the empty rows. Their counts are zero.
 	silent []int
 }

@@ -41,10 +41,20 @@ func (n *node) readCounts(ctx context.Context, scope engine.Scope) error {
 		if c.total == 0 {
 			return engine.KeyErrorf("observed", "the column %s of %s has only zeros, so nothing sets its level; leave it out with exclude, or with fit's --min-prevalence", name, data.Name())
 		}
-		n.columns = append(n.columns, c)
+		n.addColumn(c)
 	}
 	n.silenceEmptyRows(ctx, scope)
 	return nil
+}
+
+func (n *node) addColumn(c column) {
+	present := 0.0
+	for _, y := range c.counts {
+		c.anchors = append(c.anchors, anchor(y))
+		present += min(y, 1) / float64(len(c.counts))
+	}
+	c.mirrors = mostMirrors * present * present
+	n.columns, n.zeros = append(n.columns, c), n.zeros+(1-present)/float64(len(n.Latent))
 }
 
 func (n *node) silenceEmptyRows(ctx context.Context, scope engine.Scope) {
@@ -66,7 +76,9 @@ func (n *node) silenceEmptyRows(ctx context.Context, scope engine.Scope) {
 }
 
 // place names a latent row for a message.
-func (n *node) place(ctx context.Context, row int) string { return fileRow(ctx, n.Data(), n.Source(row)) }
+func (n *node) place(ctx context.Context, row int) string {
+	return fileRow(ctx, n.Data(), n.Source(row))
+}
 
 func fileRow(ctx context.Context, data *engine.Data, row int) string {
 	rows, err := data.FileRows(ctx)

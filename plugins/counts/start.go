@@ -31,7 +31,7 @@ func (n *node) Init(ctx context.Context, rng *engine.Rand) error {
 		}
 		for j := range n.Latent {
 			kernel.Affine(n.mean, 0, n.depths, centers[j])
-			n.updateColumn(rng, j, sds[j])
+			n.updateColumn(rng, j, sds[j], false)
 		}
 		n.drawMargins(rng)
 	}

@@ -29,7 +29,7 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n.updateColumn(rng, j, n.Regress(n.mean, j))
+		n.updateColumn(rng, j, n.Regress(n.mean, j), rng.Float64() < n.columns[j].mirrors)
 		if n.Adjusted() {
 			n.shiftSlope(rng, j)
 		}
@@ -39,11 +39,15 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 }
 
 // updateColumn redraws a latent column whose prior is N(n.mean, sd²), and stores its rates. It overwrites n.mean.
-func (n *node) updateColumn(rng *engine.Rand, j int, sd float64) {
+func (n *node) updateColumn(rng *engine.Rand, j int, sd float64, mirror bool) {
 	z, rates, c := n.Latent[j], n.rates[j], &n.columns[j]
 	kernel.Axpy(z, 1, n.depths)
 	kernel.Axpy(n.mean, 1, n.depths)
-	n.cells.step(rng, z, rates, c.counts, n.mean, sd)
+	if mirror {
+		n.cells.mirror(rng, z, rates, c, n.mean, sd)
+	} else {
+		n.cells.step(rng, z, rates, c.counts, n.mean, sd)
+	}
 	for _, i := range c.silent {
 		z[i], rates[i] = n.mean[i]+sd*rng.NormFloat64(), 0
 	}

@@ -404,6 +404,7 @@ type HostMessage struct {
 	//	*HostMessage_Pointwise
 	//	*HostMessage_Predict
 	//	*HostMessage_Rows
+	//	*HostMessage_Stretch
 	Body          isHostMessage_Body `protobuf_oneof:"body"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -679,6 +680,15 @@ func (x *HostMessage) GetRows() *Empty {
 	return nil
 }
 
+func (x *HostMessage) GetStretch() *Stretch {
+	if x != nil {
+		if x, ok := x.Body.(*HostMessage_Stretch); ok {
+			return x.Stretch
+		}
+	}
+	return nil
+}
+
 type isHostMessage_Body interface {
 	isHostMessage_Body()
 }
@@ -793,6 +803,11 @@ type HostMessage_Rows struct {
 	Rows *Empty `protobuf:"bytes,30,opt,name=rows,proto3,oneof"`
 }
 
+type HostMessage_Stretch struct {
+	// Stretch the latent columns. Reply with numbers: the factor of each.
+	Stretch *Stretch `protobuf:"bytes,31,opt,name=stretch,proto3,oneof"`
+}
+
 func (*HostMessage_Answer) isHostMessage_Body() {}
 
 func (*HostMessage_NewMove) isHostMessage_Body() {}
@@ -836,6 +851,8 @@ func (*HostMessage_Pointwise) isHostMessage_Body() {}
 func (*HostMessage_Predict) isHostMessage_Body() {}
 
 func (*HostMessage_Rows) isHostMessage_Body() {}
+
+func (*HostMessage_Stretch) isHostMessage_Body() {}
 
 // PluginMessage is a query, or the reply to a request.
 type PluginMessage struct {
@@ -2686,7 +2703,9 @@ type Node struct {
 	NormalRows int64 `protobuf:"varint,20,opt,name=normal_rows,json=normalRows,proto3" json:"normal_rows,omitempty"`
 	// The data say nothing about the scale of any column of its normal rows, and it heeds
 	// HostMessage.rescales, with which the host also scales the mean.
-	FreeScales    bool `protobuf:"varint,21,opt,name=free_scales,json=freeScales,proto3" json:"free_scales,omitempty"`
+	FreeScales bool `protobuf:"varint,21,opt,name=free_scales,json=freeScales,proto3" json:"free_scales,omitempty"`
+	// It is a layer that takes the request stretch.
+	Stretches     bool `protobuf:"varint,22,opt,name=stretches,proto3" json:"stretches,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2822,6 +2841,13 @@ func (x *Node) GetNormalRows() int64 {
 func (x *Node) GetFreeScales() bool {
 	if x != nil {
 		return x.FreeScales
+	}
+	return false
+}
+
+func (x *Node) GetStretches() bool {
+	if x != nil {
+		return x.Stretches
 	}
 	return false
 }
@@ -3102,6 +3128,70 @@ func (x *Rescale) GetFactors() []float64 {
 	return nil
 }
 
+// Stretch asks a layer to multiply the deviations of each latent column j by a positive
+// factor c. The host then divides row and column j of the precision matrix by c. The step
+// must be reversible for log c under the likelihood of the layer's data times
+// exp(-dfs[j] log c - weights[j] / 2c²).
+type Stretch struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Seed          *Seed                  `protobuf:"bytes,1,opt,name=seed,proto3" json:"seed,omitempty"`
+	Dfs           []float64              `protobuf:"fixed64,2,rep,packed,name=dfs,proto3" json:"dfs,omitempty"`
+	Weights       []float64              `protobuf:"fixed64,3,rep,packed,name=weights,proto3" json:"weights,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Stretch) Reset() {
+	*x = Stretch{}
+	mi := &file_plugin_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Stretch) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Stretch) ProtoMessage() {}
+
+func (x *Stretch) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Stretch.ProtoReflect.Descriptor instead.
+func (*Stretch) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{31}
+}
+
+func (x *Stretch) GetSeed() *Seed {
+	if x != nil {
+		return x.Seed
+	}
+	return nil
+}
+
+func (x *Stretch) GetDfs() []float64 {
+	if x != nil {
+		return x.Dfs
+	}
+	return nil
+}
+
+func (x *Stretch) GetWeights() []float64 {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
 type Symmetric struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Size  int64                  `protobuf:"varint,1,opt,name=size,proto3" json:"size,omitempty"`
@@ -3113,7 +3203,7 @@ type Symmetric struct {
 
 func (x *Symmetric) Reset() {
 	*x = Symmetric{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3125,7 +3215,7 @@ func (x *Symmetric) String() string {
 func (*Symmetric) ProtoMessage() {}
 
 func (x *Symmetric) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3138,7 +3228,7 @@ func (x *Symmetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Symmetric.ProtoReflect.Descriptor instead.
 func (*Symmetric) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Symmetric) GetSize() int64 {
@@ -3166,7 +3256,7 @@ type Matrix struct {
 
 func (x *Matrix) Reset() {
 	*x = Matrix{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3178,7 +3268,7 @@ func (x *Matrix) String() string {
 func (*Matrix) ProtoMessage() {}
 
 func (x *Matrix) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3191,7 +3281,7 @@ func (x *Matrix) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
 func (*Matrix) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Matrix) GetRows() int64 {
@@ -3227,7 +3317,7 @@ type Reads struct {
 
 func (x *Reads) Reset() {
 	*x = Reads{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3239,7 +3329,7 @@ func (x *Reads) String() string {
 func (*Reads) ProtoMessage() {}
 
 func (x *Reads) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3252,7 +3342,7 @@ func (x *Reads) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reads.ProtoReflect.Descriptor instead.
 func (*Reads) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Reads) GetNodes() []uint32 {
@@ -3280,7 +3370,7 @@ type Reference struct {
 
 func (x *Reference) Reset() {
 	*x = Reference{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3292,7 +3382,7 @@ func (x *Reference) String() string {
 func (*Reference) ProtoMessage() {}
 
 func (x *Reference) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3305,7 +3395,7 @@ func (x *Reference) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reference.ProtoReflect.Descriptor instead.
 func (*Reference) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Reference) GetKey() string {
@@ -3337,7 +3427,7 @@ type Data struct {
 
 func (x *Data) Reset() {
 	*x = Data{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3349,7 +3439,7 @@ func (x *Data) String() string {
 func (*Data) ProtoMessage() {}
 
 func (x *Data) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3362,7 +3452,7 @@ func (x *Data) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Data.ProtoReflect.Descriptor instead.
 func (*Data) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Data) GetId() uint32 {
@@ -3426,7 +3516,7 @@ type DataQuery struct {
 
 func (x *DataQuery) Reset() {
 	*x = DataQuery{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3438,7 +3528,7 @@ func (x *DataQuery) String() string {
 func (*DataQuery) ProtoMessage() {}
 
 func (x *DataQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3451,7 +3541,7 @@ func (x *DataQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DataQuery.ProtoReflect.Descriptor instead.
 func (*DataQuery) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *DataQuery) GetId() uint32 {
@@ -3602,7 +3692,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3614,7 +3704,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3627,7 +3717,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Publish) GetStates() [][]byte {
@@ -3648,7 +3738,7 @@ type Findings struct {
 
 func (x *Findings) Reset() {
 	*x = Findings{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3660,7 +3750,7 @@ func (x *Findings) String() string {
 func (*Findings) ProtoMessage() {}
 
 func (x *Findings) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3673,7 +3763,7 @@ func (x *Findings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Findings.ProtoReflect.Descriptor instead.
 func (*Findings) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Findings) GetNetworks() []*Network {
@@ -3717,7 +3807,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3729,7 +3819,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3742,7 +3832,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Network) GetName() string {
@@ -3806,7 +3896,7 @@ type NetworkSample struct {
 
 func (x *NetworkSample) Reset() {
 	*x = NetworkSample{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3818,7 +3908,7 @@ func (x *NetworkSample) String() string {
 func (*NetworkSample) ProtoMessage() {}
 
 func (x *NetworkSample) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3831,7 +3921,7 @@ func (x *NetworkSample) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NetworkSample.ProtoReflect.Descriptor instead.
 func (*NetworkSample) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *NetworkSample) GetDraws() []*NetworkDraw {
@@ -3865,7 +3955,7 @@ type NetworkDraw struct {
 
 func (x *NetworkDraw) Reset() {
 	*x = NetworkDraw{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3877,7 +3967,7 @@ func (x *NetworkDraw) String() string {
 func (*NetworkDraw) ProtoMessage() {}
 
 func (x *NetworkDraw) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3890,7 +3980,7 @@ func (x *NetworkDraw) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NetworkDraw.ProtoReflect.Descriptor instead.
 func (*NetworkDraw) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *NetworkDraw) GetChain() int64 {
@@ -3955,7 +4045,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3967,7 +4057,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3980,7 +4070,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Edge) GetFirst() int64 {
@@ -4064,7 +4154,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4076,7 +4166,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4089,7 +4179,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Interval) GetMean() float64 {
@@ -4124,7 +4214,7 @@ type Table struct {
 
 func (x *Table) Reset() {
 	*x = Table{}
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4136,7 +4226,7 @@ func (x *Table) String() string {
 func (*Table) ProtoMessage() {}
 
 func (x *Table) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4149,7 +4239,7 @@ func (x *Table) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Table.ProtoReflect.Descriptor instead.
 func (*Table) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{44}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Table) GetName() string {
@@ -4179,7 +4269,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4191,7 +4281,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4204,7 +4294,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{45}
+	return file_plugin_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Column) GetName() string {
@@ -4250,8 +4340,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"extra_move\x18\x03 \x01(\bR\textraMove\x12\x1d\n" +
 	"\n" +
-	"joint_move\x18\x04 \x01(\bR\tjointMove\"\xe8\n" +
-	"\n" +
+	"joint_move\x18\x04 \x01(\bR\tjointMove\"\xa1\v\n" +
 	"\vHostMessage\x121\n" +
 	"\x06values\x18\x01 \x03(\v2\x19.wishbone.plugin.v1.ValueR\x06values\x12\x16\n" +
 	"\x06update\x18\x02 \x01(\rR\x06update\x12,\n" +
@@ -4280,7 +4369,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06points\x18\x17 \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x06points\x128\n" +
 	"\tpointwise\x18\x18 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\tpointwise\x124\n" +
 	"\apredict\x18\x19 \x01(\v2\x18.wishbone.plugin.v1.SeedH\x00R\apredict\x12/\n" +
-	"\x04rows\x18\x1e \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x04rowsB\x06\n" +
+	"\x04rows\x18\x1e \x01(\v2\x19.wishbone.plugin.v1.EmptyH\x00R\x04rows\x127\n" +
+	"\astretch\x18\x1f \x01(\v2\x1b.wishbone.plugin.v1.StretchH\x00R\astretchB\x06\n" +
 	"\x04body\"\x84\x05\n" +
 	"\rPluginMessage\x124\n" +
 	"\achanges\x18\x01 \x03(\v2\x1a.wishbone.plugin.v1.ChangeR\achanges\x121\n" +
@@ -4439,7 +4529,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04keys\x18\x02 \x01(\tR\x04keys\x12\x12\n" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x14\n" +
 	"\x05nodes\x18\x04 \x03(\tR\x05nodes\x12\x12\n" +
-	"\x04data\x18\x05 \x03(\tR\x04data\"\xbd\x03\n" +
+	"\x04data\x18\x05 \x03(\tR\x04data\"\xdb\x03\n" +
 	"\x04Node\x12\x14\n" +
 	"\x05shape\x18\x01 \x03(\x03R\x05shape\x120\n" +
 	"\x04info\x18\x02 \x01(\v2\x1c.wishbone.plugin.v1.NodeInfoR\x04info\x12\x16\n" +
@@ -4461,7 +4551,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\vnormal_rows\x18\x14 \x01(\x03R\n" +
 	"normalRows\x12\x1f\n" +
 	"\vfree_scales\x18\x15 \x01(\bR\n" +
-	"freeScales\"P\n" +
+	"freeScales\x12\x1c\n" +
+	"\tstretches\x18\x16 \x01(\bR\tstretches\"P\n" +
 	"\x06Points\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05shape\x18\x02 \x03(\x03R\x05shape\x12\x1a\n" +
@@ -4478,7 +4569,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06matrix\x18\x02 \x01(\v2\x1d.wishbone.plugin.v1.SymmetricR\x06matrix\"7\n" +
 	"\aRescale\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\rR\x04node\x12\x18\n" +
-	"\afactors\x18\x02 \x03(\x01R\afactors\"5\n" +
+	"\afactors\x18\x02 \x03(\x01R\afactors\"c\n" +
+	"\aStretch\x12,\n" +
+	"\x04seed\x18\x01 \x01(\v2\x18.wishbone.plugin.v1.SeedR\x04seed\x12\x10\n" +
+	"\x03dfs\x18\x02 \x03(\x01R\x03dfs\x12\x18\n" +
+	"\aweights\x18\x03 \x03(\x01R\aweights\"5\n" +
 	"\tSymmetric\x12\x12\n" +
 	"\x04size\x18\x01 \x01(\x03R\x04size\x12\x14\n" +
 	"\x05upper\x18\x02 \x03(\x01R\x05upper\"P\n" +
@@ -4576,7 +4671,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 }
 
 var file_plugin_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 47)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 48)
 var file_plugin_proto_goTypes = []any{
 	(NodeInfo_Kind)(0),      // 0: wishbone.plugin.v1.NodeInfo.Kind
 	(Failure_Kind)(0),       // 1: wishbone.plugin.v1.Failure.Kind
@@ -4611,22 +4706,23 @@ var file_plugin_proto_goTypes = []any{
 	(*Want)(nil),            // 30: wishbone.plugin.v1.Want
 	(*Scatter)(nil),         // 31: wishbone.plugin.v1.Scatter
 	(*Rescale)(nil),         // 32: wishbone.plugin.v1.Rescale
-	(*Symmetric)(nil),       // 33: wishbone.plugin.v1.Symmetric
-	(*Matrix)(nil),          // 34: wishbone.plugin.v1.Matrix
-	(*Reads)(nil),           // 35: wishbone.plugin.v1.Reads
-	(*Reference)(nil),       // 36: wishbone.plugin.v1.Reference
-	(*Data)(nil),            // 37: wishbone.plugin.v1.Data
-	(*DataQuery)(nil),       // 38: wishbone.plugin.v1.DataQuery
-	(*Publish)(nil),         // 39: wishbone.plugin.v1.Publish
-	(*Findings)(nil),        // 40: wishbone.plugin.v1.Findings
-	(*Network)(nil),         // 41: wishbone.plugin.v1.Network
-	(*NetworkSample)(nil),   // 42: wishbone.plugin.v1.NetworkSample
-	(*NetworkDraw)(nil),     // 43: wishbone.plugin.v1.NetworkDraw
-	(*Edge)(nil),            // 44: wishbone.plugin.v1.Edge
-	(*Interval)(nil),        // 45: wishbone.plugin.v1.Interval
-	(*Table)(nil),           // 46: wishbone.plugin.v1.Table
-	(*Column)(nil),          // 47: wishbone.plugin.v1.Column
-	nil,                     // 48: wishbone.plugin.v1.Reply.CountsEntry
+	(*Stretch)(nil),         // 33: wishbone.plugin.v1.Stretch
+	(*Symmetric)(nil),       // 34: wishbone.plugin.v1.Symmetric
+	(*Matrix)(nil),          // 35: wishbone.plugin.v1.Matrix
+	(*Reads)(nil),           // 36: wishbone.plugin.v1.Reads
+	(*Reference)(nil),       // 37: wishbone.plugin.v1.Reference
+	(*Data)(nil),            // 38: wishbone.plugin.v1.Data
+	(*DataQuery)(nil),       // 39: wishbone.plugin.v1.DataQuery
+	(*Publish)(nil),         // 40: wishbone.plugin.v1.Publish
+	(*Findings)(nil),        // 41: wishbone.plugin.v1.Findings
+	(*Network)(nil),         // 42: wishbone.plugin.v1.Network
+	(*NetworkSample)(nil),   // 43: wishbone.plugin.v1.NetworkSample
+	(*NetworkDraw)(nil),     // 44: wishbone.plugin.v1.NetworkDraw
+	(*Edge)(nil),            // 45: wishbone.plugin.v1.Edge
+	(*Interval)(nil),        // 46: wishbone.plugin.v1.Interval
+	(*Table)(nil),           // 47: wishbone.plugin.v1.Table
+	(*Column)(nil),          // 48: wishbone.plugin.v1.Column
+	nil,                     // 49: wishbone.plugin.v1.Reply.CountsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	4,  // 0: wishbone.plugin.v1.Description.nodes:type_name -> wishbone.plugin.v1.Type
@@ -4649,72 +4745,74 @@ var file_plugin_proto_depIdxs = []int32{
 	18, // 17: wishbone.plugin.v1.HostMessage.conditional:type_name -> wishbone.plugin.v1.Target
 	7,  // 18: wishbone.plugin.v1.HostMessage.inspect:type_name -> wishbone.plugin.v1.Empty
 	8,  // 19: wishbone.plugin.v1.HostMessage.record:type_name -> wishbone.plugin.v1.Seed
-	39, // 20: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
+	40, // 20: wishbone.plugin.v1.HostMessage.publish:type_name -> wishbone.plugin.v1.Publish
 	7,  // 21: wishbone.plugin.v1.HostMessage.reads:type_name -> wishbone.plugin.v1.Empty
 	7,  // 22: wishbone.plugin.v1.HostMessage.compute:type_name -> wishbone.plugin.v1.Empty
 	7,  // 23: wishbone.plugin.v1.HostMessage.points:type_name -> wishbone.plugin.v1.Empty
 	8,  // 24: wishbone.plugin.v1.HostMessage.pointwise:type_name -> wishbone.plugin.v1.Seed
 	8,  // 25: wishbone.plugin.v1.HostMessage.predict:type_name -> wishbone.plugin.v1.Seed
 	7,  // 26: wishbone.plugin.v1.HostMessage.rows:type_name -> wishbone.plugin.v1.Empty
-	13, // 27: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
-	22, // 28: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
-	16, // 29: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
-	36, // 30: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
-	36, // 31: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
-	7,  // 32: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
-	36, // 33: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
-	38, // 34: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
-	32, // 35: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
-	14, // 36: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
-	12, // 37: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
-	15, // 38: wishbone.plugin.v1.Change.block:type_name -> wishbone.plugin.v1.Block
-	18, // 39: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
-	19, // 40: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
-	20, // 41: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
-	18, // 42: wishbone.plugin.v1.Target.parts:type_name -> wishbone.plugin.v1.Target
-	21, // 43: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
-	19, // 44: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
-	0,  // 45: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
-	23, // 46: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
-	24, // 47: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
-	48, // 48: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
-	27, // 49: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
-	40, // 50: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
-	35, // 51: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
-	28, // 52: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
-	31, // 53: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
-	1,  // 54: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
-	23, // 55: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
-	31, // 56: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
-	19, // 57: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
-	37, // 58: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
-	34, // 59: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
-	21, // 60: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
-	20, // 61: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
-	33, // 62: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
-	7,  // 63: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
-	7,  // 64: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
-	7,  // 65: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
-	7,  // 66: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
-	7,  // 67: wishbone.plugin.v1.DataQuery.covariates:type_name -> wishbone.plugin.v1.Empty
-	7,  // 68: wishbone.plugin.v1.DataQuery.occasions:type_name -> wishbone.plugin.v1.Empty
-	41, // 69: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
-	46, // 70: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
-	44, // 71: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
-	33, // 72: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
-	45, // 73: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
-	42, // 74: wishbone.plugin.v1.Network.sample:type_name -> wishbone.plugin.v1.NetworkSample
-	43, // 75: wishbone.plugin.v1.NetworkSample.draws:type_name -> wishbone.plugin.v1.NetworkDraw
-	47, // 76: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
-	2,  // 77: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
-	5,  // 78: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
-	3,  // 79: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
-	6,  // 80: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
-	79, // [79:81] is the sub-list for method output_type
-	77, // [77:79] is the sub-list for method input_type
-	77, // [77:77] is the sub-list for extension type_name
-	77, // [77:77] is the sub-list for extension extendee
-	0,  // [0:77] is the sub-list for field type_name
+	33, // 27: wishbone.plugin.v1.HostMessage.stretch:type_name -> wishbone.plugin.v1.Stretch
+	13, // 28: wishbone.plugin.v1.PluginMessage.changes:type_name -> wishbone.plugin.v1.Change
+	22, // 29: wishbone.plugin.v1.PluginMessage.reply:type_name -> wishbone.plugin.v1.Reply
+	16, // 30: wishbone.plugin.v1.PluginMessage.density:type_name -> wishbone.plugin.v1.DensityQuery
+	37, // 31: wishbone.plugin.v1.PluginMessage.parent:type_name -> wishbone.plugin.v1.Reference
+	37, // 32: wishbone.plugin.v1.PluginMessage.data:type_name -> wishbone.plugin.v1.Reference
+	7,  // 33: wishbone.plugin.v1.PluginMessage.data_below:type_name -> wishbone.plugin.v1.Empty
+	37, // 34: wishbone.plugin.v1.PluginMessage.matrix:type_name -> wishbone.plugin.v1.Reference
+	39, // 35: wishbone.plugin.v1.PluginMessage.contents:type_name -> wishbone.plugin.v1.DataQuery
+	32, // 36: wishbone.plugin.v1.PluginMessage.rescale:type_name -> wishbone.plugin.v1.Rescale
+	14, // 37: wishbone.plugin.v1.Change.set:type_name -> wishbone.plugin.v1.Element
+	12, // 38: wishbone.plugin.v1.Change.value:type_name -> wishbone.plugin.v1.Value
+	15, // 39: wishbone.plugin.v1.Change.block:type_name -> wishbone.plugin.v1.Block
+	18, // 40: wishbone.plugin.v1.NewMove.target:type_name -> wishbone.plugin.v1.Target
+	19, // 41: wishbone.plugin.v1.Target.node:type_name -> wishbone.plugin.v1.Neighbor
+	20, // 42: wishbone.plugin.v1.Target.children:type_name -> wishbone.plugin.v1.Child
+	18, // 43: wishbone.plugin.v1.Target.parts:type_name -> wishbone.plugin.v1.Target
+	21, // 44: wishbone.plugin.v1.Neighbor.info:type_name -> wishbone.plugin.v1.NodeInfo
+	19, // 45: wishbone.plugin.v1.Child.node:type_name -> wishbone.plugin.v1.Neighbor
+	0,  // 46: wishbone.plugin.v1.NodeInfo.kind:type_name -> wishbone.plugin.v1.NodeInfo.Kind
+	23, // 47: wishbone.plugin.v1.Reply.failure:type_name -> wishbone.plugin.v1.Failure
+	24, // 48: wishbone.plugin.v1.Reply.move:type_name -> wishbone.plugin.v1.Move
+	49, // 49: wishbone.plugin.v1.Reply.counts:type_name -> wishbone.plugin.v1.Reply.CountsEntry
+	27, // 50: wishbone.plugin.v1.Reply.node:type_name -> wishbone.plugin.v1.Node
+	41, // 51: wishbone.plugin.v1.Reply.findings:type_name -> wishbone.plugin.v1.Findings
+	36, // 52: wishbone.plugin.v1.Reply.reads:type_name -> wishbone.plugin.v1.Reads
+	28, // 53: wishbone.plugin.v1.Reply.points:type_name -> wishbone.plugin.v1.Points
+	31, // 54: wishbone.plugin.v1.Reply.scatter:type_name -> wishbone.plugin.v1.Scatter
+	1,  // 55: wishbone.plugin.v1.Failure.kind:type_name -> wishbone.plugin.v1.Failure.Kind
+	23, // 56: wishbone.plugin.v1.Answer.failure:type_name -> wishbone.plugin.v1.Failure
+	31, // 57: wishbone.plugin.v1.Answer.scatter:type_name -> wishbone.plugin.v1.Scatter
+	19, // 58: wishbone.plugin.v1.Answer.node:type_name -> wishbone.plugin.v1.Neighbor
+	38, // 59: wishbone.plugin.v1.Answer.data:type_name -> wishbone.plugin.v1.Data
+	35, // 60: wishbone.plugin.v1.Answer.matrix:type_name -> wishbone.plugin.v1.Matrix
+	21, // 61: wishbone.plugin.v1.Node.info:type_name -> wishbone.plugin.v1.NodeInfo
+	20, // 62: wishbone.plugin.v1.Link.children:type_name -> wishbone.plugin.v1.Child
+	34, // 63: wishbone.plugin.v1.Scatter.matrix:type_name -> wishbone.plugin.v1.Symmetric
+	8,  // 64: wishbone.plugin.v1.Stretch.seed:type_name -> wishbone.plugin.v1.Seed
+	7,  // 65: wishbone.plugin.v1.DataQuery.values:type_name -> wishbone.plugin.v1.Empty
+	7,  // 66: wishbone.plugin.v1.DataQuery.moments:type_name -> wishbone.plugin.v1.Empty
+	7,  // 67: wishbone.plugin.v1.DataQuery.file_rows:type_name -> wishbone.plugin.v1.Empty
+	7,  // 68: wishbone.plugin.v1.DataQuery.units:type_name -> wishbone.plugin.v1.Empty
+	7,  // 69: wishbone.plugin.v1.DataQuery.covariates:type_name -> wishbone.plugin.v1.Empty
+	7,  // 70: wishbone.plugin.v1.DataQuery.occasions:type_name -> wishbone.plugin.v1.Empty
+	42, // 71: wishbone.plugin.v1.Findings.networks:type_name -> wishbone.plugin.v1.Network
+	47, // 72: wishbone.plugin.v1.Findings.tables:type_name -> wishbone.plugin.v1.Table
+	45, // 73: wishbone.plugin.v1.Network.edges:type_name -> wishbone.plugin.v1.Edge
+	34, // 74: wishbone.plugin.v1.Network.precision:type_name -> wishbone.plugin.v1.Symmetric
+	46, // 75: wishbone.plugin.v1.Network.strength:type_name -> wishbone.plugin.v1.Interval
+	43, // 76: wishbone.plugin.v1.Network.sample:type_name -> wishbone.plugin.v1.NetworkSample
+	44, // 77: wishbone.plugin.v1.NetworkSample.draws:type_name -> wishbone.plugin.v1.NetworkDraw
+	48, // 78: wishbone.plugin.v1.Table.columns:type_name -> wishbone.plugin.v1.Column
+	2,  // 79: wishbone.plugin.v1.Plugin.Describe:input_type -> wishbone.plugin.v1.DescribeRequest
+	5,  // 80: wishbone.plugin.v1.Plugin.Session:input_type -> wishbone.plugin.v1.HostMessage
+	3,  // 81: wishbone.plugin.v1.Plugin.Describe:output_type -> wishbone.plugin.v1.Description
+	6,  // 82: wishbone.plugin.v1.Plugin.Session:output_type -> wishbone.plugin.v1.PluginMessage
+	81, // [81:83] is the sub-list for method output_type
+	79, // [79:81] is the sub-list for method input_type
+	79, // [79:79] is the sub-list for extension type_name
+	79, // [79:79] is the sub-list for extension extendee
+	0,  // [0:79] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4745,6 +4843,7 @@ func file_plugin_proto_init() {
 		(*HostMessage_Pointwise)(nil),
 		(*HostMessage_Predict)(nil),
 		(*HostMessage_Rows)(nil),
+		(*HostMessage_Stretch)(nil),
 	}
 	file_plugin_proto_msgTypes[4].OneofWrappers = []any{
 		(*PluginMessage_Reply)(nil),
@@ -4766,7 +4865,7 @@ func file_plugin_proto_init() {
 		(*Change_Block)(nil),
 	}
 	file_plugin_proto_msgTypes[20].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[36].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[37].OneofWrappers = []any{
 		(*DataQuery_Values)(nil),
 		(*DataQuery_Moments)(nil),
 		(*DataQuery_Factor)(nil),
@@ -4781,7 +4880,7 @@ func file_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   47,
+			NumMessages:   48,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -4,6 +4,7 @@ import (
 	"reflect"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/precision"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
 
@@ -19,13 +20,14 @@ func (c capabilities) Lacks(optional reflect.Type) bool {
 
 func nodeCapabilities(f *protocol.Node) capabilities {
 	return capabilities{
-		reflect.TypeFor[engine.Linker]():      f.GetLinks(),
-		reflect.TypeFor[engine.Initializer](): f.GetInitializes(),
-		reflect.TypeFor[engine.Conditioner](): f.GetConditions(),
-		reflect.TypeFor[engine.Stateful]():    f.GetStateful(),
-		reflect.TypeFor[engine.Recorder]():    f.GetRecords(),
-		reflect.TypeFor[engine.Factored]():    f.GetFactored() && !f.GetDerived(),
-		reflect.TypeFor[engine.Predictor]():   f.GetPredicts(),
+		reflect.TypeFor[engine.Linker]():       f.GetLinks(),
+		reflect.TypeFor[engine.Initializer]():  f.GetInitializes(),
+		reflect.TypeFor[engine.Conditioner]():  f.GetConditions(),
+		reflect.TypeFor[engine.Stateful]():     f.GetStateful(),
+		reflect.TypeFor[engine.Recorder]():     f.GetRecords(),
+		reflect.TypeFor[engine.Factored]():     f.GetFactored() && !f.GetDerived(),
+		reflect.TypeFor[engine.Predictor]():    f.GetPredicts(),
+		reflect.TypeFor[precision.Stretcher](): f.GetStretches(),
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/model/precision"
 	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/internal/protocol"
 )
@@ -35,6 +36,7 @@ func describeNode(node engine.Node) *protocol.Node {
 	}
 	_, features.Layer = engine.As[gwishart.Layer](node)
 	_, features.ScaleFree = engine.As[gwishart.ScaleFreeLayer](node)
+	_, features.Stretches = engine.As[precision.Stretcher](node)
 	_, features.Links = engine.As[engine.Linker](node)
 	_, features.Initializes = engine.As[engine.Initializer](node)
 	_, features.Conditions = engine.As[engine.Conditioner](node)
@@ -98,6 +100,11 @@ func (s *session) serveNode(request *protocol.HostMessage, reply *protocol.Reply
 		}
 		reply.Numbers = slices.Concat(rows.Completed())
 		return nil
+	case *protocol.HostMessage_Stretch:
+		return with(node, func(n precision.Stretcher) error {
+			reply.Numbers = make([]float64, len(r.Stretch.Dfs))
+			return n.Stretch(ctx, r.Stretch.Seed.Rand(), r.Stretch.Dfs, r.Stretch.Weights, reply.Numbers)
+		})
 	case *protocol.HostMessage_Reads:
 		if n, ok := engine.As[engine.Derived](node); ok {
 			return s.listReads(len(node.Value().Data()), n.Reads, reply)
