@@ -87,7 +87,7 @@ func (s statistics) rows(n *node) {
 }
 
 func (s statistics) temporal(n *node) {
-	p, v, trace := n.data.p, n.data.variances, 0.0
+	p, v := n.data.p, n.data.variances
 	for at, b := range n.temporal.b {
 		s.add(fmt.Sprint("square of B at ", at), b*b*4*v[at%p]/v[at/p]-0.4)
 	}
@@ -96,10 +96,7 @@ func (s statistics) temporal(n *node) {
 	s.add("arrows", traces[0]-0.4*float64(p*p))
 	s.add("autoregression", traces[1])
 	s.add("chances", floats.Sum(n.temporal.chances)-0.4*float64(p*p))
-	for j := range p {
-		trace += 2 * v[j] * n.lambda.Data()[j*p+j]
-	}
-	s.chiSquare("trace of Λ", trace, float64(p*(p+3)))
+	s.chiSquare("trace of Λ", float64(p)*floats.Dot(n.spread, n.lambda.Data()), float64(p*(2*p+1)))
 }
 
 // The test of Geweke (2004): a chain whose data are redrawn before each step must follow the prior.

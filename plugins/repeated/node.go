@@ -25,6 +25,7 @@ type node struct {
 	// lambda is the precision of the firsts. Without a time it is K, and pairs and temporal are nil.
 	lambda      *engine.Value
 	lambdaWhole *precision.Factor
+	spread      []float64 // the prior mean of Λ⁻¹
 	temporal    *temporal
 	prior       float64
 
@@ -60,7 +61,7 @@ func newNode(k *engine.Value, data *panel, means *engine.Value, prior float64) *
 	}
 	if data.timed {
 		n.temporal, n.lambda = newTemporal(data.variances, prior), engine.NewValue(p, p)
-		n.lambdaWhole = precision.NewFactor(n.lambda)
+		n.lambdaWhole, n.spread = precision.NewFactor(n.lambda), data.covariance()
 		for j, variance := range data.variances {
 			n.lambda.Edit()[j*p+j] = 1 / variance
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/precision"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 // none stands for the neighbour that a row lacks.
@@ -163,4 +164,28 @@ func (d *panel) describe(name string) error {
 		}
 	}
 	return nil
+}
+
+// covariance returns that within subjects, while the gaps still hold the centers. Its
+// correlations are shrunk by p rows' worth, which keeps it positive definite.
+func (d *panel) covariance() []float64 {
+	p := d.p
+	cross, z := make([]float64, p*p), make([]float64, p)
+	for _, i := range d.rows {
+		deviate(z, d.row(i), d.centers[d.subject[i]*p:][:p], 1)
+		for j, x := range z {
+			kernel.Axpy(cross[j*p:][:p], x, z)
+		}
+	}
+	df := float64(max(len(d.rows)-d.subjects, 1))
+	for j := range p {
+		z[j] = math.Sqrt(d.variances[j] / cross[j*p+j] * df / (df + float64(p)))
+	}
+	for j := range p {
+		for l := range p {
+			cross[j*p+l] *= z[j] * z[l]
+		}
+		cross[j*p+j] = d.variances[j]
+	}
+	return cross
 }

@@ -9,8 +9,8 @@
 //
 // With v_j the variance of column j within subjects, B_jk is zero or else N(0, v_j / 4v_k).
 // A row that follows no other starts a stretch. It is N(m_s, Λ⁻¹), where Λ is Wishart with
-// p + 3 degrees of freedom, and Λ⁻¹ has the prior mean diag(v). A row with no observed
-// cell ends a stretch, as if it were absent.
+// 2p + 1 degrees of freedom, and the prior mean of Λ⁻¹ is the data's covariance within subjects.
+// A row with no observed cell ends a stretch, as if it were absent.
 package repeated
 
 import (

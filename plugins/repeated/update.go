@@ -11,9 +11,6 @@ import (
 	"github.com/wishbone/wishbone/nodes/layer"
 )
 
-// firstWeight is the number of rows that the prior of Λ is worth.
-const firstWeight = 2
-
 func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) {
 	method := "Gibbs on the missing cells"
 	if n.data.timed {
@@ -50,16 +47,14 @@ func (n *node) drawMean(rng *engine.Rand) bool {
 }
 
 // drawLambda draws from the Wishart law with the rate matrix UᵀU, as U⁻¹AAᵀU⁻ᵀ for Bartlett's triangle A.
+// Its prior is worth p rows: under a weaker one, few first rows leave Λ free to fit their noise, which biases B upward.
 func (n *node) drawLambda(rng *engine.Rand) bool {
 	p, w := n.data.p, &n.work
 	copy(w.a, n.firsts.cross)
-	for j, variance := range n.data.variances {
-		w.a[j*p+j] += firstWeight * variance
-	}
-	if !w.factor.Factorize(w.a, p) {
+	if kernel.Axpy(w.a, float64(p), n.spread); !w.factor.Factorize(w.a, p) {
 		return false
 	}
-	df := float64(p+1+firstWeight) + n.firsts.count
+	df := float64(2*p+1) + n.firsts.count
 	clear(w.a)
 	for j := range p {
 		column := w.a[j*p:][:p]
