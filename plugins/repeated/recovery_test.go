@@ -3,6 +3,7 @@ package repeated
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -88,6 +89,18 @@ func TestChainsMixWhenSubjectsDoNotDiffer(t *testing.T) {
 	for _, v := range result.Variables {
 		if v.Rhat > 1.03 || v.ESSBulk < 200 {
 			t.Errorf("%s has R-hat %.3f and ESS %.0f", v.Name, v.Rhat, v.ESSBulk)
+		}
+	}
+}
+
+// At 40 times the estimate of the variance between subjects is good to about 0.01.
+func TestWarnsOfSubjectsThatAreAlike(t *testing.T) {
+	for sd, want := range map[float64]bool{0: true, 0.7: false} {
+		s := study{subjects: 100, times: 40, p: 3, b: cascade, rho: 0.4, betweenSD: sd}
+		rows, _ := s.draw(4)
+		warnings := fmt.Sprint(compile(t, spec(short, bothKeys), s.csv(rows)).Plan().Warnings)
+		if strings.Contains(warnings, "hardly differ") != want || want && !strings.Contains(warnings, "v0, v1") {
+			t.Errorf("with the sd %v, the warnings are %s", sd, warnings)
 		}
 	}
 }

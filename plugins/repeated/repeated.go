@@ -109,5 +109,6 @@ func (c SubjectsConfig) NewNode(ctx context.Context, scope engine.Scope) (engine
 	if data.subjects < 2 {
 		return nil, engine.KeyErrorf("observed", "%s has one subject, and so no network between subjects; model it as one series, with a time and no subject", c.Observed)
 	}
+	warnAlike(scope, data, c.Precision)
 	return newSubjects(k, data), nil
 }
