@@ -50,6 +50,7 @@ func benchmarks() []benchmark {
 		{"rgwish", "the direct sampler on 100 nodes, beside BDgraph", directSampler},
 		{"copula", "the copula on 25 items with gaps, beside BDgraph", copulaCase},
 		{"repeated", "100 subjects × 100 times × 10 variables, beside a plain fit of the same rows", repeatedCase},
+		{"counts", "the counts layer, beside the same model in the release's nodes", countsCase},
 		{"taxa", "recovery from counts of 25 to 200 taxa, beside centred log-ratios with huge", taxaCase},
 		{"pumps", "ten pumps, beside JAGS", pumps().compare},
 		{"schools", "eight schools, beside JAGS", eightSchools().compare},
