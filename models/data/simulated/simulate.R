@@ -41,14 +41,14 @@ for (i in seq_len(nrow(diary))) {
 }
 save(cbind(diary, values)[diary$beep > 0 & runif(nrow(diary)) > 0.1, ], "diary.csv")
 
-# Twelve taxa, whose log abundances form a chain. The first rises with age, and a thirteenth is rare.
+# 24 taxa, whose log abundances form a chain. The first rises with age, and a 25th is rare.
 set.seed(2) # so that these draws do not depend on those above
-precision <- diag(12)
+precision <- diag(24)
 precision[abs(row(precision) - col(precision)) == 1] <- -0.4
-latent <- t(backsolve(chol(2 * precision), matrix(rnorm(12 * 200), 12)))
+latent <- t(backsolve(chol(2 * precision), matrix(rnorm(24 * 200), 24)))
 age <- sample(20:80, 200, replace = TRUE)
 latent[, 1] <- latent[, 1] + 0.03 * (age - 50)
 reads <- round(2000 * 20^runif(200))
-rate <- reads * exp(sweep(cbind(latent, 0), 2, c(runif(12, -7, -4), -12.5), "+"))
-taxa <- matrix(rpois(length(rate), rate), 200, dimnames = list(NULL, paste0("taxon", 1:13)))
+rate <- reads * exp(sweep(cbind(latent, 0), 2, c(runif(24, -7, -4), -12.5), "+"))
+taxa <- matrix(rpois(length(rate), rate), 200, dimnames = list(NULL, paste0("taxon", 1:25)))
 save(data.frame(site = c("north", "south"), age, reads, taxa), "taxa.csv")
