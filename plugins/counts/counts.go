@@ -92,8 +92,8 @@ type node struct {
 type column struct {
 	counts, anchors []float64
 	total           float64
-	// mirrors is the share of updates that are by cells.mirror.
-	mirrors float64
+	// sparse is set if over a tenth of the cells have no count.
+	sparse bool
 	// silent lists the rows whose cells say nothing: the gaps, and the empty rows. Their counts are zero.
 	silent []int
 }

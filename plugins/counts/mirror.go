@@ -7,23 +7,40 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
-// mostMirrors is the share of its updates in which a column without zeros is mirrored.
-const mostMirrors = 0.8
+// mirrorShare is the share of a column's updates that are by mirror.
+const mirrorShare = 0.85
 
 // anchor is h in the normal factor exp(hη - (y + ½)η²/2), which matches a count's likelihood at η = log(y + ½).
 func anchor(y float64) float64 { return (y+0.5)*math.Log(y+0.5) - 0.5 }
 
-// mirror is step at a third of the cost, for counts that are seldom zero. It proposes the image of each η in
-// the centre of its normal approximation. That is its own inverse, so the ratio is that of the densities. The noise
-// of successive draws then cancels, but its size hardly changes, which is left to step.
+// centers stores the mean of each η under the anchors and a prior of the given precision. A zero has no peak for an
+// anchor to match, so a sparse column adds a Newton step, aimed a little below the mode, where the skew puts the mass.
+func (c *column) centers(dst, work, mean []float64, prior float64) {
+	counts, anchors := c.counts[:len(dst)], c.anchors[:len(dst)]
+	work, mean = work[:len(dst)], mean[:len(dst)]
+	for i, y := range counts {
+		dst[i] = (anchors[i] + prior*mean[i]) / (y + 0.5 + prior)
+	}
+	if !c.sparse {
+		return
+	}
+	kernel.Exp(work, dst)
+	for i, rate := range work {
+		variance := 1 / (rate + prior)
+		dst[i] += variance * (counts[i] - rate - prior*(dst[i]-mean[i]) - 0.3*rate*variance)
+	}
+}
+
+// mirror is step at under half the cost. It proposes the image of each η in a centre that does not depend
+// on it. That map is its own inverse, so the ratio is that of the densities. The noise of successive draws
+// then cancels, but its size hardly changes, which is left to step.
 func (c *cells) mirror(rng *engine.Rand, eta, rates []float64, of *column, mean []float64, sd float64) {
 	rows, prior := len(eta), 1/(sd*sd)
 	rates, mean = rates[:rows], mean[:rows]
-	counts, anchors := of.counts[:rows], of.anchors[:rows]
+	counts := of.counts[:rows]
 	proposed, proposedRates, bar := c.proposed[:rows], c.proposedRates[:rows], c.bar[:rows]
-	for i, y := range counts {
-		proposed[i] = 2*(anchors[i]+prior*mean[i])/(y+0.5+prior) - eta[i]
-	}
+	of.centers(proposed, rates, mean, prior)
+	kernel.Combine(proposed, 2, proposed, []float64{-1}, eta, rows)
 	for i := 0; i < rows; i += 2 {
 		bits := rng.Uint64()
 		bar[i], bar[min(i+1, rows-1)] = float64(uint32(bits)), float64(uint32(bits>>32))

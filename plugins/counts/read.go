@@ -53,7 +53,7 @@ func (n *node) addColumn(c column) {
 		c.anchors = append(c.anchors, anchor(y))
 		present += min(y, 1) / float64(len(c.counts))
 	}
-	c.mirrors = mostMirrors * present * present
+	c.sparse = present < 0.9
 	n.columns, n.zeros = append(n.columns, c), n.zeros+(1-present)/float64(len(n.Latent))
 }
 

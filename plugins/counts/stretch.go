@@ -16,7 +16,7 @@ func (n *node) Stretch(ctx context.Context, rng *engine.Rand, dfs, weights, fact
 	for j := range factors {
 		factors[j] = 1
 	}
-	if rng.Float64() > max(0.125, 4*n.zeros) {
+	if rng.Float64() > max(0.125, 1.5*n.zeros) {
 		return nil
 	}
 	for j := range factors {

@@ -29,7 +29,7 @@ func (n *node) update(ctx context.Context, rng *engine.Rand) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n.updateColumn(rng, j, n.Regress(n.mean, j), rng.Float64() < n.columns[j].mirrors)
+		n.updateColumn(rng, j, n.Regress(n.mean, j), rng.Float64() < mirrorShare)
 		if n.Adjusted() {
 			n.shiftSlope(rng, j)
 		}
