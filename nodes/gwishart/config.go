@@ -19,7 +19,7 @@ type Config struct {
 	Graph string `toml:"graph"`
 	// DF is δ, above 2 (default 3). On a fixed, decomposable graph it may name a node.
 	DF engine.Param `toml:"df"`
-	// Scale is D: a multiple of the identity, a matrix, or the file of one (default 1).
+	// Scale is D: a multiple of the identity, a list for its diagonal, a matrix, or the file of one (default 1).
 	//
 	// On any graph it may name a node, which holds that multiple or the diagonal of D. Or it
 	// is "learn", unless a node has that name: each D_jj is then log-uniform from 0.01 to
@@ -101,6 +101,9 @@ func (c Config) scale(scope engine.Scope, labels []string) (*mat.SymDense, error
 		}
 		return scale, nil
 	}
+	if diagonal, ok := engine.List(c.Scale).Matrix(); ok {
+		return diagonalScale(diagonal.RawRowView(0), labels)
+	}
 	m, err := param.Symmetric(scope, key, c.Scale, labels)
 	if err != nil {
 		return nil, err
@@ -109,4 +112,18 @@ func (c Config) scale(scope engine.Scope, labels []string) (*mat.SymDense, error
 		return nil, engine.KeyErrorf(key, "the matrix is not positive definite; check its entries, or raise its diagonal")
 	}
 	return mat.NewSymDense(p, m.RawMatrix().Data), nil
+}
+
+func diagonalScale(diagonal []float64, labels []string) (*mat.SymDense, error) {
+	if len(diagonal) != len(labels) {
+		return nil, engine.KeyErrorf("scale", "the list has %d numbers, but there are %d variables; give one for each", len(diagonal), len(labels))
+	}
+	scale := mat.NewSymDense(len(labels), nil)
+	for i, x := range diagonal {
+		if !(x > 0) || math.IsInf(x, 0) {
+			return nil, engine.KeyErrorf("scale", "the number for %s is %g; give one above 0", labels[i], x)
+		}
+		scale.SetSym(i, i, x)
+	}
+	return scale, nil
 }

@@ -11,11 +11,11 @@ import (
 )
 
 // alike is the ratio of the variance between subjects to that within them, below which the
-// means are mostly noise. A fixed prior scale far above their variance then favours every edge.
+// means are mostly noise.
 const alike = 0.1
 
 // warnAlike names the columns in which subjects hardly differ. It goes by the data alone,
-// because the prior in question would inflate the variance of the latent means.
+// because a prior can inflate the variance of the latent means.
 func warnAlike(scope engine.Scope, d *panel, matrix string) {
 	var columns []string
 	for j, label := range d.labels {
@@ -25,7 +25,7 @@ func warnAlike(scope engine.Scope, d *panel, matrix string) {
 	}
 	if columns != nil {
 		scope.Warn(fmt.Sprintf("subjects hardly differ in their means of %s, so those columns' edges between subjects rest mostly on the prior; "+
-			`a fixed scale makes them too likely, and scale = "learn" on %s (--scale learn) does not`, suggest.List(columns), matrix))
+			"judge them by their Bayes factors, and keep the scale of %s near the variance of the subjects' observed means", suggest.List(columns), matrix))
 	}
 }
 

@@ -114,12 +114,15 @@ func (m *methods) precisionPrior(k keys) {
 		df = plain(k["df"])
 	}
 	multiple, isNumber := k["scale"].Number()
+	_, isDiagonal := engine.List(k["scale"]).Matrix()
 	switch name := k.text("scale"); {
 	case k["scale"].IsZero() || multiple == 1:
 	case isNumber || m.Nodes[name] != nil:
 		scale = plain(k["scale"]) + " times " + scale
 	case name == "learn":
 		scale = "a diagonal scale matrix learned from the data, under log-uniform priors"
+	case isDiagonal:
+		scale = "a diagonal scale matrix with a value for each variable"
 	default:
 		scale = "a scale matrix set in advance"
 	}

@@ -117,9 +117,11 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	if c.Group != "" {
 		// Every group must have the same columns, whatever its own rows look like.
 		c.Table.Columns, c.Table.Exclude, c.Notices = t.Names(), nil, append(c.Notices, t.Notices...)
-		err = c.chooseGroups(ctx, source, t)
+		if err := c.chooseGroups(ctx, source, t); err != nil {
+			return nil, err
+		}
 	}
-	return c, err
+	return c, c.chooseLevelScales(ctx, t)
 }
 
 func (c *Choice) check() error {

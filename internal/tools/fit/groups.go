@@ -20,7 +20,10 @@ const (
 	smallGroup = 30
 )
 
-type group struct{ level, suffix string }
+type group struct {
+	level, suffix string
+	scales        *levelScales // of repeated measures
+}
 
 func (c *Choice) chooseGroups(ctx context.Context, source table.Source, t *table.Table) error {
 	codes, levels, err := t.Factor(ctx, c.Group)
@@ -43,7 +46,7 @@ func (c *Choice) chooseGroups(ctx context.Context, source table.Source, t *table
 		if err := c.checkGroup(ctx, source, level, sizes[i+1]); err != nil {
 			return err
 		}
-		c.groups = append(c.groups, group{level, c.suffix(level)})
+		c.groups = append(c.groups, group{level: level, suffix: c.suffix(level)})
 		described = append(described, fmt.Sprintf("%s (%d)", level, sizes[i+1]))
 	}
 	graphs := "each with its own graph"

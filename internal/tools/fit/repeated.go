@@ -106,7 +106,11 @@ func (c *Choice) writeRepeated(s *specText, g group, prior string) {
 		}
 		s.node("K_between"+g.suffix, "gwishart", "")
 		s.key("graph", quote(graph), "")
-		c.writeWishart(s)
+		if g.scales != nil {
+			c.writeLevelWishart(s, g.scales.between, "the variance of the subjects' observed means")
+		} else {
+			c.writeWishart(s)
+		}
 		s.node("means"+g.suffix, "subjects", "each subject's latent means")
 		s.key("precision", quote("K_between"+g.suffix), "")
 		s.key("observed", data, "")

@@ -55,7 +55,11 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		}
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
-		c.writeWishart(&s)
+		if g.scales != nil {
+			c.writeLevelWishart(&s, g.scales.within, "each column's variance within subjects")
+		} else {
+			c.writeWishart(&s)
+		}
 		if c.isRepeated() {
 			c.writeRepeated(&s, g, prior)
 			continue

@@ -22,7 +22,7 @@ const (
 	asRun = "as run"
 )
 
-// Prior is an edge prior and a scale, as a user would write them.
+// Prior is an edge prior and a scale, as a user would write them. A scale that lists its diagonal counts as 1, and other numbers multiply it.
 type Prior struct{ Edge, Scale string }
 
 // Own returns the prior of a spec. It fails if the spec has none to vary.
@@ -35,6 +35,9 @@ func Own(spec *engine.Spec) (Prior, error) {
 				edges = append(edges, word(c.EdgePrior, "0.5"))
 			}
 		case gwishart.Config:
+			if diagonal(c.Scale) != nil {
+				c.Scale = engine.Param{}
+			}
 			scales = append(scales, word(c.Scale, "1"))
 		}
 	}
@@ -134,7 +137,7 @@ func With(spec *engine.Spec, own, other Prior) (*engine.Spec, error) {
 			}
 		case gwishart.Config:
 			if other.Scale != own.Scale {
-				c.Scale = param(other.Scale)
+				c.Scale = rescaled(c.Scale, param(other.Scale))
 				changed.Nodes[name] = c
 			}
 		}
@@ -149,4 +152,24 @@ func param(text string) engine.Param {
 		return engine.Number(x)
 	}
 	return engine.Text(text)
+}
+
+// diagonal is nil unless the scale is a list of numbers.
+func diagonal(scale engine.Param) []float64 {
+	if row, ok := engine.List(scale).Matrix(); ok {
+		return row.RawRowView(0)
+	}
+	return nil
+}
+
+func rescaled(own, other engine.Param) engine.Param {
+	multiple, isNumber := other.Number()
+	var items []engine.Param
+	for _, x := range diagonal(own) {
+		items = append(items, engine.Number(multiple*x))
+	}
+	if !isNumber || items == nil {
+		return other
+	}
+	return engine.List(items...)
 }

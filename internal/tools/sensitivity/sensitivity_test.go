@@ -3,6 +3,7 @@ package sensitivity_test
 import (
 	"bufio"
 	"encoding/csv"
+	"encoding/json"
 	"math"
 	"slices"
 	"strconv"
@@ -10,10 +11,13 @@ import (
 	"testing"
 
 	"github.com/wishbone/wishbone"
+	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/builtin"
 	"github.com/wishbone/wishbone/internal/testkit/modeltest"
 	"github.com/wishbone/wishbone/internal/testkit/near"
 	"github.com/wishbone/wishbone/internal/tools/sensitivity"
+	"github.com/wishbone/wishbone/nodes/graph"
+	"github.com/wishbone/wishbone/nodes/gwishart"
 	"github.com/wishbone/wishbone/plugins/repeated"
 )
 
@@ -91,5 +95,18 @@ nodes.Z = { type = "repeated", precision = "K", observed = "d", temporal_prior =
 		if got, _ := config.TemporalPrior.Number(); near.Off(got, c.want, 1e-12) || config.Observed != "d" {
 			t.Errorf("from %s to %s: %+v, want the prior %g", c.own, c.other, config, c.want)
 		}
+	}
+}
+
+func TestANumberMultipliesADiagonalScale(t *testing.T) {
+	spec := &engine.Spec{Nodes: map[string]engine.NodeConfig{
+		"G": graph.Config{}, "K": gwishart.Config{Graph: "G", Scale: engine.List(engine.Number(2), engine.Number(0.5))},
+	}}
+	own, err := sensitivity.Own(spec)
+	modeltest.Must(t, err)
+	changed, err := sensitivity.With(spec, own, sensitivity.Prior{Edge: own.Edge, Scale: "4"})
+	modeltest.Must(t, err)
+	if got, _ := json.Marshal(changed.Nodes["K"].(gwishart.Config).Scale); own.Scale != "1" || string(got) != "[8,2]" {
+		t.Errorf("the scale %q became %s", own.Scale, got)
 	}
 }
