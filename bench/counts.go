@@ -34,7 +34,7 @@ type countTable struct{ taxa, rows, meanCount, sweeps int }
 
 // countsCase compares the counts layer with the same model in the nodes of the release, which runs it.
 func countsCase(ctx context.Context, w *workbench) error {
-	for _, c := range []countTable{{25, 200, 100, 2000}, {25, 500, 1000, 1000}, {25, 500, 5, 1500}} {
+	for _, c := range []countTable{{25, 200, 100, 2000}, {25, 500, 1000, 2000}, {25, 500, 5, 1500}} {
 		fmt.Fprintf(w.out, "%d rows of %d taxa, with a mean count of %d:\n", c.rows, c.taxa, c.meanCount)
 		if err := c.compare(ctx, w); err != nil {
 			return err
