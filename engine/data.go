@@ -140,7 +140,7 @@ func (s *Spec) readData(ctx context.Context, name string, registry Registry) (*D
 		Name: d.File, Columns: d.Columns, Exclude: d.Exclude, Where: d.Where, Missing: d.Missing,
 		Transform: d.Transform, N: d.N, Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding,
 		Header: d.Header, Skip: d.Skip, Sheet: d.Sheet, NA: d.NA, Workbook: registry.ReadWorkbook,
-		HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept, Adjust: d.Adjust, Factor: d.Factor,
+		Literal: d.Literal, HeaderRows: d.HeaderRows, Transpose: d.Transpose, Levels: d.Levels, Accept: d.Accept, Adjust: d.Adjust, Factor: d.Factor,
 		Subject: d.Subject, Day: d.Day, Time: d.Time, TimeStep: d.TimeStep, DateOrder: d.DateOrder,
 	}
 	var t *table.Table

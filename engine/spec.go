@@ -106,6 +106,8 @@ type DataSpec struct {
 	Sheet string `toml:"sheet,loose"`
 	// NA lists further marks of a missing cell.
 	NA []string `toml:"na,loose"`
+	// Literal says that the file is CSV from a program: its format is not detected, names are kept as they stand, and "NA" in quotes is text.
+	Literal bool `toml:"literal"`
 	// HeaderRows is the number of rows above the data, of which the first holds the names (default 1).
 	HeaderRows int `toml:"header_rows,positive"`
 	// Transpose says that the file has its variables in rows.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/output/describe"
 )
 
@@ -23,11 +22,13 @@ func checkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			checked := checkOf(model)
 			if dot {
 				fmt.Fprint(cmd.OutOrStdout(), describe.DOT(model.Plan()))
 			} else {
-				printPlan(cmd.OutOrStdout(), model)
+				printPlan(cmd.OutOrStdout(), checked)
 			}
+			eventsOf(cmd).send(checked)
 			return nil
 		},
 	}
@@ -35,29 +36,28 @@ func checkCommand() *cobra.Command {
 	return cmd
 }
 
-func printPlan(w io.Writer, model *engine.Model) {
-	plan, run := model.Plan(), model.Spec().Run
+func printPlan(w io.Writer, plan checkEvent) {
 	var data, nodes, moves [][]string
 	for _, d := range plan.Data {
-		size := fmt.Sprintf("%d rows × %d columns", d.Rows(), len(d.Columns()))
-		if d.Missing() > 0 {
-			size += fmt.Sprintf(", %d cells missing", d.Missing())
+		size := fmt.Sprintf("%d rows × %d columns", d.Rows, d.Columns)
+		if d.Missing > 0 {
+			size += fmt.Sprintf(", %d cells missing", d.Missing)
 		}
-		data = append(data, []string{d.Name(), size})
+		data = append(data, []string{d.Name, size})
 	}
 	for _, n := range plan.Nodes {
-		nodes = append(nodes, []string{n.Name, n.Type, describe.Size(n), describe.Role(n), strings.Join(n.Parents, ", ")})
+		nodes = append(nodes, []string{n.Name, n.Type, n.Size, n.Role, strings.Join(n.Parents, ", ")})
 	}
 	for _, m := range plan.Moves {
 		source := "spec"
 		if m.Default {
 			source = "default"
 		}
-		moves = append(moves, []string{m.Type, strings.Join(append([]string{m.Target}, m.AlsoSamples...), ", "), m.Method, source})
+		moves = append(moves, []string{m.Type, strings.Join(m.Targets, ", "), m.Method, source})
 	}
 	printTable(w, []string{"data", "size"}, data)
 	printTable(w, []string{"node", "type", "size", "role", "parents"}, nodes)
 	printTable(w, []string{"move", "updates", "method", "chosen by"}, moves)
-	fmt.Fprintf(w, "%s of %d warm-up iterations and %d draws, seed %d.\n", describe.Count(run.Chains, "chain"), *run.Warmup, run.Draws, run.Seed)
+	fmt.Fprintf(w, "%s of %d warm-up iterations and %d draws, seed %d.\n", describe.Count(plan.Run.Chains, "chain"), plan.Run.Warmup, plan.Run.Draws, plan.Run.Seed)
 	printExactness(w, plan.Approximations)
 }

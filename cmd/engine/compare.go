@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -36,12 +35,12 @@ func compareCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return compareRuns(cmd.OutOrStdout(), networks, graphview.Networks(other), name)
+				return compareRuns(cmd, networks, graphview.Networks(other), name)
 			}
 			info, err := os.Stat(truth)
 			folder := err == nil && info.IsDir()
 			if folder && name == "" && withinOf(networks) >= 0 {
-				return compareAll(cmd.OutOrStdout(), networks, truth)
+				return compareAll(cmd, networks, truth)
 			}
 			if name == "" && withinOf(networks) >= 0 {
 				name = map[string]string{truthFile: within, betweenFile: between, temporalFile: graphview.Temporal}[filepath.Base(truth)]
@@ -55,7 +54,7 @@ func compareCommand() *cobra.Command {
 			}
 			score, err := scoreWithLeftOut(cmd, args[0], networks[at], truth)
 			if err == nil {
-				printScore(cmd.OutOrStdout(), score)
+				printScore(cmd, scoreOf(networks[at].Name, score))
 			}
 			return err
 		},
@@ -82,7 +81,7 @@ func truthOf(n graphview.Network, folder string) string {
 	return filepath.Join(folder, truthFile)
 }
 
-func compareAll(w io.Writer, networks []graphview.Network, folder string) (err error) {
+func compareAll(cmd *cobra.Command, networks []graphview.Network, folder string) (err error) {
 	scores := make([]simulate.Score, len(networks))
 	for i, n := range networks {
 		if scores[i], err = scoreNetwork(n, truthOf(n, folder)); err != nil {
@@ -90,8 +89,8 @@ func compareAll(w io.Writer, networks []graphview.Network, folder string) (err e
 		}
 	}
 	for i, n := range networks {
-		fmt.Fprintf(w, "Network %s, against %s:\n\n", printable(titleOf(networks, i)), truthOf(n, folder))
-		printScore(w, scores[i])
+		fmt.Fprintf(cmd.OutOrStdout(), "Network %s, against %s:\n\n", printable(titleOf(networks, i)), truthOf(n, folder))
+		printScore(cmd, scoreOf(n.Name, scores[i]))
 	}
 	return nil
 }
@@ -117,8 +116,9 @@ func scoreNetwork(n graphview.Network, file string) (simulate.Score, error) {
 	return simulate.Compare(n.Network, truth), nil
 }
 
-func printScore(w io.Writer, s simulate.Score) {
-	ratio := func(x float64) string { return describe.Fixed(x, "%.4f") }
+func printScore(cmd *cobra.Command, s scoreEvent) {
+	w := cmd.OutOrStdout()
+	ratio := func(x figure) string { return describe.Fixed(float64(x), "%.4f") }
 	printTable(w, []string{"score", "value", "meaning"}, [][]string{
 		{"AUC", ratio(s.AUC), "the chance that a true edge is ranked above a false one"},
 		{"F1", ratio(s.F1), fmt.Sprintf("of the median graph: %d found, %d false, %d missed", s.Found, s.False, s.Missed)},
@@ -128,11 +128,11 @@ func printScore(w io.Writer, s simulate.Score) {
 	})
 	fmt.Fprint(w, "Calibration: the last two columns should agree.\n\n")
 	var rows [][]string
-	for i, bin := range s.Calibration {
-		pairs := float64(bin.Pairs)
+	for _, bin := range s.Calibration {
 		rows = append(rows, []string{
-			fmt.Sprintf("%.1f to %.1f", float64(i)/5, float64(i+1)/5), strconv.Itoa(bin.Pairs), ratio(bin.Expected / pairs), ratio(float64(bin.True) / pairs),
+			fmt.Sprintf("%.1f to %.1f", bin.Lower, bin.Upper), strconv.Itoa(bin.Pairs), ratio(bin.MeanProbability), ratio(bin.ShareTrue),
 		})
 	}
 	printTable(w, []string{"probability", "pairs", "mean probability", "share true"}, rows)
+	eventsOf(cmd).send(s)
 }

@@ -33,7 +33,7 @@ func scoreWithLeftOut(cmd *cobra.Command, dir string, n graphview.Network, file 
 			return err == nil
 		}) {
 			if err == nil && leftOut != nil {
-				printWarnings(cmd.ErrOrStderr(), []string{"the run left out " + suggest.List(leftOut) + ", whose true edges count as missed"})
+				warn(cmd, "the run left out "+suggest.List(leftOut)+", whose true edges count as missed")
 			}
 			return score, err
 		}

@@ -7,14 +7,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spf13/cobra"
+
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/output/describe"
 	"github.com/wishbone/wishbone/internal/output/graphview"
 )
 
 // compareRuns sets networks of two runs side by side: that of a name, or else all that both have.
-func compareRuns(w io.Writer, first, second []graphview.Network, name string) error {
-	compared := 0
+func compareRuns(cmd *cobra.Command, first, second []graphview.Network, name string) error {
+	w, compared := cmd.OutOrStdout(), 0
 	for i, n := range first {
 		if at, err := chooseNetwork(first, name); name != "" && err != nil {
 			return err
@@ -32,6 +34,9 @@ func compareRuns(w io.Writer, first, second []graphview.Network, name string) er
 		}
 		compared++
 		printAgreement(w, titleOf(first, i), n, second[k], agreement)
+		if e := eventsOf(cmd); e != nil {
+			e.send(agreementOf(n, agreement))
+		}
 	}
 	if compared == 0 {
 		return badInputf("the runs have no network in common; networks are matched by name")

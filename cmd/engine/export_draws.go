@@ -50,7 +50,7 @@ func exportDraws(cmd *cobra.Command, dir, name, out string, force bool) error {
 	if len(networks) == 0 {
 		return badInputf("%s has no draws to export: %s", dir, cmp.Or(caveat, "only a network with a precision matrix keeps them, and a plugin's may not"))
 	}
-	printWarnings(cmd.ErrOrStderr(), result.Warnings)
+	warn(cmd, result.Warnings...)
 	var draws int
 	if err := writeOutput(cmd, out, force, func(w io.Writer) (err error) {
 		draws, err = runfolder.WriteSamples(cmd.Context(), w, networks)

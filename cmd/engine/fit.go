@@ -77,16 +77,19 @@ func runFit(cmd *cobra.Command, file string, options *modelFlags, flags *runFlag
 	if err != nil {
 		return err
 	}
-	printChoice(cmd.OutOrStdout(), choice, path)
+	printChoice(cmd, choice, path)
 	return sample(cmd, folder, flags)
 }
 
-func printChoice(w io.Writer, choice *fit.Choice, path string) {
+func printChoice(cmd *cobra.Command, choice *fit.Choice, path string) {
 	var rows [][]string
 	for _, reason := range append(choice.Reasons, fit.Reason{Topic: "spec", Text: path + ", to edit and give to engine run"}) {
 		rows = append(rows, []string{reason.Topic + ":", reason.Text})
+		eventsOf(cmd).send(choiceEvent{kind{"choice"}, reason.Topic, reason.Text})
 	}
-	printTable(w, rows[0], rows[1:])
+	if eventsOf(cmd) == nil {
+		printTable(cmd.OutOrStdout(), rows[0], rows[1:])
+	}
 }
 
 func initCommand() *cobra.Command {
@@ -104,7 +107,7 @@ func initCommand() *cobra.Command {
 			if err != nil {
 				return asFlags(err)
 			}
-			printDoubts(cmd.ErrOrStderr(), choice.Doubts)
+			warnOfDoubts(cmd, choice.Doubts)
 			if out == "" {
 				out = stem(args[0]) + ".toml"
 			}
@@ -112,7 +115,7 @@ func initCommand() *cobra.Command {
 			if err := writeOutput(cmd, out, force, writeText(text)); err != nil || out == "-" {
 				return err
 			}
-			printChoice(cmd.OutOrStdout(), choice, out)
+			printChoice(cmd, choice, out)
 			return nil
 		},
 	}

@@ -28,6 +28,8 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.StringSliceVar(&t.Columns, "columns", nil, "the variables' `names`, between commas (default: every numeric column)")
 	flags.StringSliceVar(&t.Exclude, "exclude", nil, "`names` of columns to leave out")
 	flags.StringToStringVar(&t.Where, "where", nil, "keep the rows with this `column=value`")
+	where := flags.Lookup("where")
+	where.Value = whereFlag{where.Value, &t.Where}
 	flags.StringSliceVar(&t.Adjust, "adjust", nil, "`names` of covariates to regress out; one of text enters as indicators")
 	flags.StringSliceVar(&t.Factor, "factor", nil, "`names` of covariates whose numbers are codes with no order")
 	flags.StringVar(&t.Subject, "subject", "", "for repeated measures: the `column` that says whose each row is")
@@ -59,6 +61,7 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&t.Transpose, "transpose", false, "the file has its variables in rows")
 	flags.StringArrayVar(&t.Levels, "levels", nil, "answers in `words`, between commas and from the lowest up; may be repeated")
 	flags.StringArrayVar(&t.Accept, "accept", nil, "the `code` of a doubt about the data that you have considered; may be repeated")
+	flags.BoolVar(&t.Literal, "literal", false, "the file is CSV from a program: detect nothing, and keep names and quoted text as they stand")
 	flags.StringVar(&t.Sheet, "sheet", "", "the `name` or number of a workbook's sheet")
 }
 
@@ -88,7 +91,7 @@ func (f *modelFlags) choose(cmd *cobra.Command, file string) (*fit.Choice, table
 	} else if err != nil {
 		return nil, nil, badInputf("%w", err)
 	}
-	printWarnings(cmd.ErrOrStderr(), choice.Notices)
+	warn(cmd, choice.Notices...)
 	return choice, source, nil
 }
 
@@ -114,5 +117,14 @@ func asFlags(err error) error {
 		return flag + strings.Join(optionValue.FindAllString(values, -1), " "+flag)
 	})
 	text = optionList.ReplaceAllStringFunc(text, func(list string) string { return optionKey.ReplaceAllString(list, " --$1") })
-	return badInputf("%s", strings.ReplaceAll(text, "--header_rows", "--header-rows"))
+	return reworded{err, strings.ReplaceAll(text, "--header_rows", "--header-rows")}
 }
+
+// reworded is an error with another message.
+type reworded struct {
+	error
+	message string
+}
+
+func (r reworded) Error() string { return r.message }
+func (r reworded) Unwrap() error { return r.error }

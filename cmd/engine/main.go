@@ -69,41 +69,67 @@ func rootCommand() *cobra.Command {
 	addCompletions(root)
 	root.SetVersionTemplate("Wishbone {{.Version}}\n")
 	root.PersistentFlags().Bool(allowPlugins, false, "let a spec start the programs that its [plugins] tables name")
+	addCallerFlags(root)
 	return root
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	ctx, endPlugins := keepalive.With(ctx)
 	defer endPlugins()
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
 	root := rootCommand()
 	root.SetArgs(args)
 	out := &checkedWriter{to: stdout}
 	root.SetOut(out)
 	root.SetErr(stderr)
+	var stream *events
+	if wantsJSON(root, args) {
+		ctx, stream = startEvents(ctx, out)
+		root.SetOut(stream)
+		root.SetErr(stream.notes())
+	}
 	started := false // cobra has accepted the arguments
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		started = err == nil
+		watchInput(cmd, interrupt)
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
+	stream.send()
 	if err == nil && out.err != nil {
 		err, started = fmt.Errorf("the output is incomplete: %w", out.err), true
 	}
 	if err == nil {
 		return exitDone
 	}
-	status, message := exitFailed, "error: "+printableLines(err.Error())
+	status, class := exitFailed, "failed"
 	switch {
 	case !started:
-		status, message = exitBadInput, fmt.Sprintf("%s\nRun '%s --help' for usage.", message, cmd.CommandPath())
+		status, class = exitBadInput, "usage"
 	case errors.Is(err, context.Canceled):
-		status, message = exitInterrupted, "interrupted"
+		status, class = exitInterrupted, "interrupted"
 	case isBadInput(err):
-		status = exitBadInput
+		status, class = exitBadInput, "input"
 	}
-	fmt.Fprintln(stderr, message)
-	if r, ok := errors.AsType[resumable](err); ok && status != exitBadInput {
+	r, canResume := errors.AsType[resumable](err)
+	canResume = canResume && status != exitBadInput
+	prefix := "error: "
+	if status == exitInterrupted {
+		prefix, err = "", errors.New("interrupted")
+	}
+	if stream != nil && out.err == nil {
+		failure := errorOf(class, err)
+		failure.Resumable = canResume
+		stream.send(failure)
+		return status
+	}
+	fmt.Fprintln(stderr, prefix+printableLines(err.Error()))
+	if !started {
+		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+	}
+	if canResume {
 		fmt.Fprintf(stderr, "To go on from the last checkpoints: %s\n", r.command)
 	}
 	return status

@@ -25,7 +25,7 @@ func readFindings(cmd *cobra.Command, dir string) (*engine.Findings, error) {
 	if err != nil {
 		return nil, err
 	}
-	printWarnings(cmd.ErrOrStderr(), cautions)
+	warn(cmd, cautions...)
 	tables, err := runfolder.ReadNodeTables(dir)
 	return &engine.Findings{Networks: networks, Tables: tables}, err
 }

@@ -35,6 +35,8 @@ func spool(cmd *cobra.Command, name string) func() (io.ReadCloser, error) {
 			}
 			defer func() { _ = pipe.Close() }() // it was only read
 			source = pipe
+		} else if stopsWithInput(cmd) {
+			return nil, errors.New("under --" + stopWithInput + ", standard input cannot hold the data; name a file")
 		}
 		if file, ok := source.(*os.File); ok && isatty.IsTerminal(file.Fd()) {
 			return nil, errors.New("nothing is piped to standard input; pipe a table in, or name a file")

@@ -41,19 +41,25 @@ func printResult(w io.Writer, result *engine.Result, dir string) {
 		fmt.Fprintf(w, "WAIC %.1f: elpd %.1f ± %.1f over %s, with %.1f effective parameters.\n", -2*c.ELPD, c.ELPD, c.SE, describe.Count(c.Points, "point"), c.Parameters)
 	}
 	printExactness(w, result.Approximations)
+	for _, doubt := range result.DataWarnings {
+		fmt.Fprintf(w, "Doubt about the data (%s): %s\n", doubt.Code, printable(doubt.Message))
+	}
+	fmt.Fprintln(w, verdictOf(result))
+	if dir != "" {
+		fmt.Fprintf(w, "Results are in %s; open %s\n", dir, filepath.Join(dir, runfolder.ReportName))
+	}
+}
+
+func verdictOf(result *engine.Result) string {
 	verdict := describe.Judge(result).Line
 	var codes []string
 	for _, doubt := range result.DataWarnings {
-		fmt.Fprintf(w, "Doubt about the data (%s): %s\n", doubt.Code, printable(doubt.Message))
 		codes = append(codes, doubt.Code)
 	}
 	if codes != nil {
 		verdict = fmt.Sprintf("DOUBTFUL DATA (%s): the results may be wrong. %s", strings.Join(slices.Compact(codes), ", "), verdict)
 	}
-	fmt.Fprintf(w, "%s: %s.\n", verdict, describe.Length(result))
-	if dir != "" {
-		fmt.Fprintf(w, "Results are in %s; open %s\n", dir, filepath.Join(dir, runfolder.ReportName))
-	}
+	return fmt.Sprintf("%s: %s.", verdict, describe.Length(result))
 }
 
 func printNetwork(w io.Writer, n graphview.Network) {
@@ -136,21 +142,6 @@ func printExactness(w io.Writer, approximations []string) {
 	}
 	for _, what := range approximations {
 		fmt.Fprintf(w, "Approximate: %s.\n", printable(what))
-	}
-}
-
-func printWarnings(w io.Writer, warnings []string) {
-	for _, warning := range warnings {
-		fmt.Fprintf(w, "warning: %s\n", printable(warning))
-	}
-}
-
-func printDoubts(w io.Writer, doubts []engine.DataWarning) {
-	for _, doubt := range doubts {
-		fmt.Fprintf(w, "warning: %s [%s]\n", printable(doubt.Message), doubt.Code)
-	}
-	if len(doubts) > 0 {
-		fmt.Fprintf(w, "If you have considered a doubt, --accept %[1]s silences it (in a spec, accept = [%[1]q]).\n", doubts[0].Code)
 	}
 }
 

@@ -98,14 +98,16 @@ func summarize(cmd *cobra.Command, dir string, flags *runFlags, showingIsEnough 
 		}
 	}
 	if errors.Is(err, engine.ErrNoDraws) {
-		printWarnings(cmd.ErrOrStderr(), []string{"the run is partial, and has nothing to show: no checkpoint holds a draw yet; " +
-			"wait for the warm-up to end or, if the run has stopped, go on with " + followUp(cmd, "resume", dir)})
+		warn(cmd, "the run is partial, and has nothing to show: no checkpoint holds a draw yet; "+
+			"wait for the warm-up to end or, if the run has stopped, go on with "+followUp(cmd, "resume", dir))
+		eventsOf(cmd).send(resultInWarmup(folder.Model(), dir))
 		return nil
 	} else if err != nil {
 		return err
 	}
 	show(result, out)
-	printWarnings(cmd.ErrOrStderr(), result.Warnings)
+	warn(cmd, result.Warnings...)
+	eventsOf(cmd).send(resultOf(result, cmp.Or(out, dir)))
 	return nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -84,8 +83,8 @@ func compile(cmd *cobra.Command, spec *engine.Spec) (*engine.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	printWarnings(cmd.ErrOrStderr(), model.Plan().Warnings)
-	printDoubts(cmd.ErrOrStderr(), model.Plan().DataWarnings)
+	warn(cmd, model.Plan().Warnings...)
+	warnOfDoubts(cmd, model.Plan().DataWarnings)
 	return model, nil
 }
 
@@ -108,9 +107,14 @@ func (r resumable) Unwrap() error { return r.error }
 
 // sample runs the folder's chains, or the one of --chain, and says how it went.
 func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error {
-	display, out := newProgress(cmd.ErrOrStderr(), flags.quiet), cmd.OutOrStdout()
+	out, events := cmd.OutOrStdout(), eventsOf(cmd)
+	display := newProgress(cmd.ErrOrStderr(), flags.quiet)
 	folder.Warn, folder.Tidy = warner(cmd), tidyMemory
 	options := engine.RunOptions{Threads: flags.threads, MaxTime: flags.maxTime, CheckpointEvery: flags.checkpointEvery, Progress: display.update}
+	if events != nil && !flags.quiet {
+		options.Progress = events.progress(progressEvent{Chains: folder.Model().Spec().Run.Chains})
+	}
+	events.send(folderEvent{kind{"folder"}, absolute(folder.Dir())})
 	resume := followUp(cmd, "resume", folder.Dir())
 	if flags.chain > 0 {
 		resume += fmt.Sprintf(" --chain %d", flags.chain)
@@ -130,6 +134,7 @@ func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error
 	display.close()
 	if errors.Is(err, engine.ErrNoDraws) {
 		fmt.Fprintf(out, "Stopped at the time limit, still in the warm-up. To go on: %s\n", resume)
+		events.send(resultInWarmup(folder.Model(), folder.Dir()))
 		return nil
 	} else if err != nil {
 		return resumable{err, resume}
@@ -138,7 +143,8 @@ func sample(cmd *cobra.Command, folder *runfolder.Folder, flags *runFlags) error
 	if result.Partial {
 		fmt.Fprintf(out, "Stopped at the time limit. To go on: %s\n", resume)
 	}
-	printWarnings(cmd.ErrOrStderr(), result.Warnings)
+	warn(cmd, result.Warnings...)
+	events.send(resultOf(result, folder.Dir()))
 	return nil
 }
 
@@ -149,13 +155,4 @@ func followUp(cmd *cobra.Command, verb, dir string) string {
 		words = append(words, "--"+allowPlugins)
 	}
 	return printable(slurm.Quote(words...))
-}
-
-func warner(cmd *cobra.Command) func(string) {
-	var mu sync.Mutex
-	return func(warning string) {
-		mu.Lock()
-		defer mu.Unlock()
-		printWarnings(cmd.ErrOrStderr(), []string{warning})
-	}
 }

@@ -94,7 +94,7 @@ func runSensitivity(cmd *cobra.Command, dir string, edges, scales []string, flag
 		if err != nil {
 			return fmt.Errorf("%s: %w", label, err)
 		}
-		if result, err = refit(cmd, changed, flags); errors.Is(err, engine.ErrNoDraws) {
+		if result, err = refit(cmd, changed, flags, i+1, len(grid)); errors.Is(err, engine.ErrNoDraws) {
 			return badInputf("%s was still in its warm-up at the time limit; raise --max-time", label)
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", label, err)
@@ -109,12 +109,16 @@ func runSensitivity(cmd *cobra.Command, dir string, edges, scales []string, flag
 	return err
 }
 
-func refit(cmd *cobra.Command, spec *engine.Spec, flags *runFlags) (*engine.Result, error) {
+func refit(cmd *cobra.Command, spec *engine.Spec, flags *runFlags, number, of int) (*engine.Result, error) {
 	model, err := spec.Compile(cmd.Context(), registry(cmd))
 	if err != nil {
 		return nil, err
 	}
-	return model.Run(cmd.Context(), engine.RunOptions{Threads: flags.threads, MaxTime: flags.maxTime})
+	options := engine.RunOptions{Threads: flags.threads, MaxTime: flags.maxTime}
+	if e := eventsOf(cmd); e != nil && !flags.quiet {
+		options.Progress = e.progress(progressEvent{Chains: model.Spec().Run.Chains, Refit: number, Refits: of})
+	}
+	return model.Run(cmd.Context(), options)
 }
 
 func printStudy(w io.Writer, study *sensitivity.Study) {

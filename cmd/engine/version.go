@@ -18,6 +18,7 @@ func versionCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			fmt.Fprintf(cmd.OutOrStdout(), "Wishbone %s (%s, %s/%s, kernel %s)\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel.Path())
+			eventsOf(cmd).send(flagsOf(cmd.Root()))
 			if err := kernel.Check(); err != nil {
 				return badInputf("%w", err)
 			}

@@ -13,6 +13,9 @@ import (
 
 // find returns the position in the file of a named column.
 func (t *Table) find(name string) (int, error) {
+	if j, ok := t.index[name]; ok {
+		return j, nil
+	}
 	if j, ok := t.index[cleanName([]byte(name))]; ok {
 		return j, nil
 	}

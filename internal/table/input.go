@@ -37,11 +37,16 @@ type stamp struct {
 // errEnough ends a pass early.
 var errEnough = errors.New("enough rows")
 
+var (
+	errNoFile = errors.New("no file was given")
+	errEmpty  = errors.New("the file is empty")
+)
+
 // openFile works out a file's dialect from its first lines. The rows of a
 // ragged file, such as a triangle, are not expected to be of one length.
 func openFile(ctx context.Context, src Source, opt *Options, ragged bool) (*file, error) {
 	if src == nil {
-		return nil, errors.New("no file was given")
+		return nil, errNoFile
 	}
 	f := &file{src: src, opt: opt}
 	if opt.Skip != nil {
@@ -63,7 +68,7 @@ func openFile(ctx context.Context, src Source, opt *Options, ragged bool) (*file
 	case len(f.sample) == 0 && opt.Skip != nil && *opt.Skip > 0:
 		return nil, optionErrorf("skip", "nothing is left after skip = %d", *opt.Skip)
 	case len(f.sample) == 0:
-		return nil, errors.New("the file is empty")
+		return nil, errEmpty
 	}
 	return f, nil
 }
@@ -73,14 +78,18 @@ func (f *file) each(ctx context.Context, from int, fn func(*record) error) (stam
 	var st stamp
 	var err error
 	st.sha256, err = f.unpack(ctx, func(in io.Reader, workbook bool) error {
-		if workbook {
+		if workbook && f.opt.Literal {
+			return optionErrorf("literal", "a literal file is CSV, and this is a workbook; leave out literal")
+		} else if workbook {
 			return f.eachInWorkbook(ctx, in, from, fn)
 		}
 		decoded, err := text.NewReader(in, f.opt.Encoding)
 		if err != nil {
 			return err
 		}
-		err = eachRecord(newSplitter(decoded, f.delimiter), from-1, fn)
+		s := newSplitter(decoded, f.delimiter)
+		s.literal = f.opt.Literal
+		err = eachRecord(s, from-1, fn)
 		st.guessed = decoded.Guessed()
 		return err
 	})
@@ -94,7 +103,7 @@ func eachRecord(s *splitter, skip int, fn func(*record) error) error {
 	}
 	for err == nil {
 		var rec *record
-		if rec, err = s.next(); err == nil && rec.filled() > 0 && !isFence(rec) {
+		if rec, err = s.next(); err == nil && (s.literal && !rec.blank || rec.filled() > 0 && !isFence(rec)) {
 			err = fn(rec)
 		}
 	}

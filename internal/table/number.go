@@ -21,6 +21,7 @@ const (
 type notation struct {
 	point, comma bool // the decimal marks allowed
 	grouped      bool // the other mark may separate thousands
+	literal      bool // no word marks a gap, but those of naText
 	naText       []string
 	naNumbers    []float64
 }
@@ -59,7 +60,7 @@ func (n *notation) missing(cell []byte) bool {
 			return true
 		}
 	}
-	return len(cell) == 0 || isFault(cell) || len(cell) <= 4 && equalsAny(cell, "NA", "NaN", "-NaN", ".", "#N/A", "N/A", "<NA>", "NULL")
+	return len(cell) == 0 || isFault(cell) || !n.literal && len(cell) <= 4 && equalsAny(cell, "NA", "NaN", "-NaN", ".", "#N/A", "N/A", "<NA>", "NULL")
 }
 
 func infinite(cell []byte) bool {

@@ -53,6 +53,9 @@ type Options struct {
 	// It has no key, and [Table.Occasions] is then not fit for a model.
 	Group string
 
+	// Literal says that the file is CSV from a program. Its format is not detected, names are kept
+	// as they stand, and the only marks of a gap are an empty cell, a bare NA and those of NA.
+	Literal bool
 	// HeaderRows is the number of rows above the data, of which the first holds the names. 0 means one.
 	HeaderRows int
 	// Transpose says that the file has its variables in rows.
@@ -161,5 +164,14 @@ func (o *Options) named(err error) error {
 	if err == nil || o.Name == "" {
 		return err
 	}
-	return fmt.Errorf("%s: %w", o.Name, err)
+	return &FileError{o.Name, err}
 }
+
+// FileError is an error in reading the file that [Options.Name] names.
+type FileError struct {
+	Name string
+	Err  error
+}
+
+func (e *FileError) Error() string { return e.Name + ": " + e.Err.Error() }
+func (e *FileError) Unwrap() error { return e.Err }

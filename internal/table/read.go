@@ -43,6 +43,9 @@ func (t *Table) readFile(ctx context.Context, src Source) error {
 	if err := t.opt.check(); err != nil {
 		return err
 	}
+	if t.opt.Literal {
+		return t.readLiteral(ctx, src)
+	}
 	if t.opt.N > 0 {
 		return t.readCovariance(ctx, src)
 	}
@@ -98,7 +101,9 @@ func (t *Table) copyMatrix(ctx context.Context, m mat.Matrix, names []string) er
 func (t *Table) setHeader(names []string, p int) {
 	t.header, t.index, t.unnamed = make([]string, p), make(map[string]int, p), make([]bool, p)
 	for j, name := range names {
-		name = cleanName([]byte(name))
+		if !t.opt.Literal {
+			name = cleanName([]byte(name))
+		}
 		if _, taken := t.index[name]; !taken && name != "" {
 			t.index[name] = j
 		}

@@ -17,6 +17,9 @@ type record struct {
 	quoted bool     // the first cell was in quotes
 	quotes int      // cells in quotes
 	breaks int      // line ends within them
+	// verbatim has the cells as they stand, in the first record of a literal file.
+	verbatim []string
+	blank    bool // the line is empty
 }
 
 // filled returns the number of cells up to the last one that is not empty.
@@ -33,6 +36,8 @@ func (r *record) filled() int {
 type splitter struct {
 	in        *bufio.Reader
 	delimiter byte // ' ' stands for any run of spaces and tabs
+	literal   bool // a bare NA is an empty cell
+	started   bool // a line that is not empty has been read
 	line      int
 	long      []byte // a line larger than the buffer of in
 	unquoted  []byte
@@ -75,7 +80,9 @@ func (s *splitter) next() (*record, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.rec = record{line: s.line, cells: s.rec.cells[:0]}
+	s.rec = record{line: s.line, cells: s.rec.cells[:0], blank: len(rest) == 0}
+	first := !s.started
+	s.started = s.started || !s.rec.blank
 	s.unquoted = s.unquoted[:0]
 	hasQuotes := bytes.IndexByte(rest, '"') >= 0
 	for more := true; more; {
@@ -87,7 +94,8 @@ func (s *splitter) next() (*record, error) {
 			return nil, fmt.Errorf("line %d has more cells than the limit of %d; variables go in columns, observations in rows", s.rec.line, maxFileColumns)
 		}
 		var cell []byte
-		if len(rest) > 0 && rest[0] == '"' {
+		quoted := len(rest) > 0 && rest[0] == '"'
+		if quoted {
 			s.rec.quotes++
 			s.rec.quoted = s.rec.quoted || len(s.rec.cells) == 0
 			if cell, rest, more, err = s.cutQuoted(rest); err != nil {
@@ -99,7 +107,13 @@ func (s *splitter) next() (*record, error) {
 			s.unquoted = append(s.unquoted, cell...)
 			cell = s.unquoted[start:]
 		}
-		s.rec.cells = append(s.rec.cells, bytes.TrimSpace(cell))
+		if s.literal && first {
+			s.rec.verbatim = append(s.rec.verbatim, string(cell))
+		}
+		if cell = bytes.TrimSpace(cell); s.literal && !quoted && string(cell) == "NA" {
+			cell = nil
+		}
+		s.rec.cells = append(s.rec.cells, cell)
 	}
 	s.rec.breaks = s.line - s.rec.line
 	return &s.rec, nil

@@ -11,6 +11,9 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
+// Format is that of the folders that this version writes.
+const Format = format
+
 const (
 	format       = 2
 	manifestName = "run.json"

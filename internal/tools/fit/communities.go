@@ -76,7 +76,7 @@ func (c *communities) addPatterns(value string, t *table.Table) error {
 		return errors.New("give a name and its variables, such as mood=q1:q5,PHQ*")
 	}
 	for _, entry := range entries {
-		variables, err := t.Match(strings.TrimSpace(entry))
+		variables, err := t.Match(entry)
 		switch {
 		case err != nil && strings.Contains(entry, "="):
 			return fmt.Errorf("%q is no column; give each community its own --communities", entry)

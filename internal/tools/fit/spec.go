@@ -131,6 +131,9 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	if t.Transpose {
 		s.key("transpose", "true", "the file has its variables in rows")
 	}
+	if t.Literal {
+		s.key("literal", "true", "CSV from a program: names and quoted text stand as they are")
+	}
 	s.list("na", t.NA)
 	s.list("levels", t.Levels)
 	s.list("accept", t.Accept)
