@@ -39,13 +39,19 @@ func TestCompositionsLeaveThePriorInvariant(t *testing.T) {
 		coefficients = `nodes.B = { type = "normal", mean = 0.5, sd = 0.5, size = [3, 3] }` + "\n"
 		field        = coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "B[1, ] / 2", rows = 2 }
 nodes.y = { type = "poisson", rate = "exp(Z)" }`
+		nonlinear = coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "cbind(1, X) %*% B^3 / 2" }`
+		gibbs     = "\n" + `moves = [{ type = "conditional", target = "B" }, { type = "conditional", target = "Z" }]`
+		sliced    = "\n" + `moves = [{ type = "slice", target = "B" }, { type = "conditional", target = "Z" }]`
 	)
 	for name, c := range map[string]struct{ graph, nodes, method string }{
-		"regression":    {learned, coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "cbind(1, X) %*% B" }`, "conjugate normal, in blocks"},
-		"shared slope":  {learned, coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "B[1, 1] * X.u + B[1, 2]", rows = 4 }`, "conjugate normal, in blocks"},
-		"nonlinear":     {learned, coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "cbind(1, X) %*% B^3 / 2" }`, "plain scale"},
-		"fixed field":   {path, field, "conjugate normal, in blocks"},
-		"learned field": {learned, field, "conjugate normal, in blocks"},
+		"regression":                {learned, coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "cbind(1, X) %*% B" }`, "conjugate normal, in blocks"},
+		"shared slope":              {learned, coefficients + `nodes.Z = { type = "gaussian", precision = "K", mean = "B[1, 1] * X.u + B[1, 2]", rows = 4 }`, "conjugate normal, in blocks"},
+		"nonlinear":                 {learned, nonlinear + sliced, "plain scale"},
+		"fixed field":               {path, field + gibbs, "conjugate normal, in blocks"},
+		"learned field":             {learned, field + gibbs, "conjugate normal, in blocks"},
+		"nonlinear, by default":     {learned, nonlinear, "auto metric"},
+		"fixed field, by default":   {path, field, "auto metric"},
+		"learned field, by default": {learned, field, "auto metric"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -128,14 +128,3 @@ func (p *Pool) Sampled() (count int) {
 	}
 	return count
 }
-
-// Draws unpacks the samples, by chain. It is nil if they are all empty.
-func (p *Pool) Draws() (chains [][]Draw) {
-	if p.Sampled() == 0 {
-		return nil
-	}
-	for _, s := range p.Samples() {
-		chains = append(chains, s.Draws())
-	}
-	return chains
-}
