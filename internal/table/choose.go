@@ -19,6 +19,13 @@ func (t *Table) find(name string) (int, error) {
 	if j, ok := t.index[cleanName([]byte(name))]; ok {
 		return j, nil
 	}
+	// A file of communities, or a person, gives a literal name in its tidy form.
+	if t.opt.Literal {
+		same := func(other string) bool { return cleanName([]byte(other)) == cleanName([]byte(name)) }
+		if j := slices.IndexFunc(t.header, same); j >= 0 && !slices.ContainsFunc(t.header[j+1:], same) {
+			return j, nil
+		}
+	}
 	return 0, fmt.Errorf("there is no column %q; %s", name, suggest.Hint(name, t.header))
 }
 

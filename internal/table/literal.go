@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 )
 
 // readLiteral reads a file under Options.Literal. The options for the format still hold, but have defaults in place of detection.
@@ -70,7 +69,7 @@ func (t *Table) readLiteralCovariance(ctx context.Context, g fileGrid) error {
 		for j := range values {
 			var k kind
 			if values[j], k = r.uncoded(j); k == word || k == unusable {
-				return place{r.index, r.line, r.cells[j]}.error(strconv.Quote(g.layout.names[j]))
+				return place{r.index, r.line, r.cells[j]}.error(g.layout.names[j])
 			}
 		}
 		b.rows = append(b.rows, blockRow{line: r.line, values: values})

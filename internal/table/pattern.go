@@ -44,7 +44,7 @@ func (t *Table) expand(entry string) (columns []int, pattern bool, err error) {
 		return nil, true, fmt.Errorf("%q is not a usable wildcard: %w", entry, err)
 	}
 	for j, name := range t.header {
-		if wildcard.MatchString(name) {
+		if wildcard.MatchString(cleanName([]byte(name))) {
 			columns = append(columns, j)
 		}
 	}

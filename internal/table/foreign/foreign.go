@@ -21,6 +21,15 @@ func inR(read string) string {
 	return fmt.Sprintf(`convert it in R: write.csv(%s, "data.csv", row.names = FALSE)`, read)
 }
 
+// asFrame gives the calls that fit a file with no copy as CSV, which would lose the order of its labels. The second may be empty.
+func asFrame(r, pandas string) string {
+	calls := fmt.Sprintf(`fit it from R, with wishbone::fit(%s("FILE"))`, r)
+	if pandas != "" {
+		calls += fmt.Sprintf(`, or from Python, with wishbone.fit(pandas.%s("FILE"))`, pandas)
+	}
+	return calls + ", or " + inR(r+`("FILE")`)
+}
+
 func oldExcel() format {
 	return format{"an old xls workbook (Excel 2003 or earlier)", "save it as xlsx, or " + inR(`readxl::read_xls("FILE")`)}
 }
@@ -51,25 +60,25 @@ func identify(head string) (format, bool) {
 	var f format
 	switch {
 	case starts("$FL2@(#)", "$FL3@(#)"), binary && starts("$FL2", "$FL3", "\x5b\xc6\xd3\xf2"):
-		f = format{"an SPSS file (sav or zsav)", inR(`haven::read_sav("FILE")`)}
+		f = format{"an SPSS file (sav or zsav)", asFrame("haven::read_sav", "read_spss")}
 	case isPortable(head):
-		f = format{"an SPSS portable file (por)", inR(`haven::read_por("FILE")`)}
+		f = format{"an SPSS portable file (por)", asFrame("haven::read_por", "")}
 	case starts("<stata_dta>"), binary && isOldStata(head):
-		f = format{"a Stata file (dta)", inR(`haven::read_dta("FILE")`)}
+		f = format{"a Stata file (dta)", asFrame("haven::read_dta", "read_stata")}
 	case starts(strings.Repeat("\x00", 12) + "\xc2\xea\x81"):
-		f = format{"a SAS file (sas7bdat)", inR(`haven::read_sas("FILE")`)}
+		f = format{"a SAS file (sas7bdat)", asFrame("haven::read_sas", "read_sas")}
 	case starts("HEADER RECORD*******LIB"):
-		f = format{"a SAS transport file (xpt)", inR(`haven::read_xpt("FILE")`)}
+		f = format{"a SAS transport file (xpt)", asFrame("haven::read_xpt", "read_sas")}
 	case starts("**COMPRESSED** **COMPRESSED**"):
 		f = format{"a SAS CPORT file", "in SAS, open it with PROC CIMPORT and write CSV with PROC EXPORT"}
 	case workspacePattern.MatchString(head):
 		f = format{"an R data file (rda or RData)", inR(`get(load("FILE")[1])`)}
 	case starts("X\n\x00\x00", "B\n\x02\x00\x00\x00", "B\n\x03\x00\x00\x00"), asciiRDSPattern.MatchString(head):
-		f = format{"an R data file (rds)", inR(`readRDS("FILE")`)}
+		f = format{"an R data file (rds)", asFrame("readRDS", "")}
 	case starts("PAR1\x15"), binary && starts("PAR1", "PARE"):
-		f = format{"a Parquet file", inR(`arrow::read_parquet("FILE")`)}
+		f = format{"a Parquet file", asFrame("arrow::read_parquet", "read_parquet")}
 	case binary && starts("ARROW1", "FEA1"):
-		f = format{"a Feather (Arrow) file", inR(`arrow::read_feather("FILE")`)}
+		f = format{"a Feather (Arrow) file", asFrame("arrow::read_feather", "read_feather")}
 	case binary && starts("\xff\xff\xff\xff"):
 		f = format{"an Arrow stream", inR(`arrow::read_ipc_stream("FILE")`)}
 	case starts(compoundMagic, "\x09\x00\x04\x00", "\x09\x02\x06\x00", "\x09\x04\x06\x00", "\x09\x08\x08\x00", "\x09\x08\x10\x00"):

@@ -62,6 +62,7 @@ func TestFormatsAreNamedUnderAnyCompression(t *testing.T) {
 			expect(t, compress(t, tool, content), want)
 		}
 	}
+	expect(t, "<stata_dta>", `wishbone::fit(haven::read_dta("FILE")), or from Python, with wishbone.fit(pandas.read_stata("FILE"))`)
 	expect(t, compoundMagic+strings.Repeat("\x00", 9000)+strings.Join(strings.Split("EncryptedPackage", ""), "\x00"), "password")
 	expect(t, compress(t, "xz", "a,b\n1,2\n"), "unpack it with xz -d")
 	expect(t, compress(t, "zstd", "a,b\n1,2\n")[:8], "unpack it with zstd -d")

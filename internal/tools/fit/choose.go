@@ -100,7 +100,7 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 		c.say(guess.Topic, "%s", guess.Text)
 	}
 	if err := c.describeData(ctx, t); err != nil {
-		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
+		return nil, &table.FileError{Name: c.Table.Name, Err: err}
 	}
 	c.chooseCovariates(t)
 	if c.isRepeated() {

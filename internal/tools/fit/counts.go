@@ -60,10 +60,10 @@ func (c *Choice) chooseCounts(ctx context.Context, source table.Source, t *table
 		return nil, err
 	}
 	if err := c.checkCounts(t, values, columns); err != nil {
-		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
+		return nil, &table.FileError{Name: c.Table.Name, Err: err}
 	}
 	if columns, err = c.filterRare(ctx, t, values, columns); err != nil {
-		return nil, fmt.Errorf("%s: %w", c.Table.Name, err)
+		return nil, &table.FileError{Name: c.Table.Name, Err: err}
 	}
 	// The spec names its columns, so that none is taken for an identifier when it is run.
 	c.Table.Columns, c.Table.Exclude = nil, nil

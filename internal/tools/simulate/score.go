@@ -71,7 +71,10 @@ func readPairs(text string, variables []string, add func(from, to int)) error {
 		}
 		var ends [2]int
 		for k, column := range []int{from, to} {
-			name := strings.TrimSpace(record[column])
+			name := record[column]
+			if !slices.Contains(variables, name) {
+				name = strings.TrimSpace(name)
+			}
 			if ends[k] = slices.Index(variables, name); ends[k] < 0 {
 				line, _ := r.FieldPos(column)
 				return &UnknownError{name, line, suggest.Hint(name, variables)}
