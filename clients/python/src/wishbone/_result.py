@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 import shutil
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from . import _engine, _folder, _networks, _summary, _tables
+from . import _convert, _engine, _folder, _networks, _plot, _summary, _tables
 from ._errors import InputError, WishboneError, WishboneWarning, warn
 from ._options import PathLike, ResumeOptions, flags, given
 from ._report import Report
 from ._wording import Wording
+
+if TYPE_CHECKING:
+    import networkx
+    from matplotlib.axes import Axes
 
 
 class _Table:
@@ -177,6 +181,31 @@ class Fit:
         if not 0 <= threshold < 1:
             raise InputError(f"threshold={threshold!r} is no probability below 1", "try threshold=0.5")
         return weights.where(chosen.matrix("probability") > threshold, 0.0)
+
+    def plot(
+        self,
+        network: str | None = None,
+        threshold: float | None = None,
+        *,
+        fdr: float | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a network with matplotlib, in the report's layout. The edges are chosen as in `to_networkx`."""
+        return _plot.plot(self, network, threshold, fdr, ax)
+
+    def to_networkx(
+        self, network: str | None = None, threshold: float | None = None, *, fdr: float | None = None
+    ) -> networkx.Graph[str]:
+        """Return the edges with a probability above `threshold` (0.5), or those within a false discovery rate.
+
+        An edge has the columns of its table, and their absolute strength as `weight`. A node has `x`, `y`
+        and `community`. A temporal network is a DiGraph.
+        """
+        return _convert.to_networkx(self, network, threshold, fdr)
+
+    def to_arviz(self) -> Any:  # noqa: ANN401 (the type depends on the version of ArviZ)
+        """Return the draws as InferenceData, or from ArviZ 1.0 as a DataTree."""
+        return _convert.to_arviz(self)
 
     def report(self) -> Report:
         """Return the run's page. A notebook shows it inline, and its `open()` starts a browser."""
