@@ -1,0 +1,52 @@
+number_pattern <- "^-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?$"
+
+# The columns that hold names, which stay text even if they look like numbers or NA.
+name_columns <- c(
+  "node", "from", "to", "variable", "measure", "first", "second", "covariate", "column", "edges", "change"
+)
+
+text_columns <- function(table) {
+  switch(table,
+    block_edges = "node",
+    sensitivity = c(name_columns, "edge_prior", "scale"),
+    name_columns
+  )
+}
+
+# The engine puts an apostrophe before text that a spreadsheet would run as a formula.
+unguard <- function(x) sub("^'(?=[ ']*[-=+@\t\r\n])", "", x, perl = TRUE)
+
+guard <- function(x) sub("^(?=[ ']*[-=+@\t\r\n])", "'", x, perl = TRUE)
+
+# The columns of one of the engine's files, as text. read.csv() would trim and mend the names.
+read_cells <- function(path, rows = -1) {
+  connection <- file(path, "rt", encoding = "native.enc")
+  on.exit(close(connection))
+  cells <- function(...) {
+    scan(connection, ..., sep = ",", quote = '"', na.strings = character(), quiet = TRUE, encoding = "UTF-8")
+  }
+  header <- cells("", nlines = 1)
+  stats::setNames(cells(rep(list(""), length(header)), nmax = rows, multi.line = FALSE), unguard(header))
+}
+
+read_table <- function(path, text = character(), rows = -1) {
+  cells <- read_cells(path, rows)
+  is_number <- function(x) all(grepl(number_pattern, x, perl = TRUE) | x %in% c("NA", "NaN", "Inf", "-Inf"))
+  list2DF(Map(function(x, name) if (name %in% text || !is_number(x)) unguard(x) else parse_numbers(x), cells, names(cells)))
+}
+
+read_matrix <- function(path) {
+  cells <- read_cells(path)[-1]
+  matrix(parse_numbers(unlist(cells, use.names = FALSE)), length(cells), dimnames = list(names(cells), names(cells)))
+}
+
+# A list of JSON objects as a data frame. A field that is a list of text becomes a list column.
+records_frame <- function(records, fields = setdiff(names(records[[1]]), "event")) {
+  if (length(records) == 0) {
+    return(data.frame())
+  }
+  list2DF(lapply(stats::setNames(nm = fields), function(field) {
+    values <- lapply(records, function(record) record[[field]] %||% NA)
+    if (is.list(values[[1]])) lapply(values, function(x) as.character(unlist(x))) else unlist(values)
+  }))
+}
