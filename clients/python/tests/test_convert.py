@@ -63,7 +63,7 @@ def test_arviz_gets_shapes_statistics_and_replicates(tmp_path):
         "y": {"type": "normal", "mean": "mu", "sd": 1, "observed": "d.y"},
     }
     moves = [{"type": "nuts", "targets": [name]} for name in ("B", "mu")]
-    spec = {"run": {**SHORT, "predict": ["y"]}, "nodes": nodes, "moves": moves}
+    spec = {"run": {**SHORT, "predict": ["y"], "monitor": ["y"]}, "nodes": nodes, "moves": moves}
     fit = wishbone.run({**spec, "data": {"d": pd.DataFrame({"y": [0.5, np.nan, 1.5, np.nan], "x": [1, 2, 3, 4]})}})
     data = fit.to_arviz()
     np.testing.assert_allclose(data.posterior["B"].mean(("chain", "draw")), means, atol=0.01)
