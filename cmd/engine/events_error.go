@@ -29,8 +29,8 @@ type errorEvent struct {
 var (
 	// cellPlace is how the table reader starts a message about a line or a cell.
 	cellPlace = regexp.MustCompile(`^(?:row (\d+)(?: \(line (\d+)\))?|line (\d+))(?:, column (` + quotedText + `))?(: )?`)
-	// clauseEnd passes over quoted names, which may hold semicolons.
-	clauseEnd = regexp.MustCompile(quotedText + `|; `)
+	// cureStart matches a bare "; " only before advice. It passes over quoted names, and clauses that say more of the problem.
+	cureStart = regexp.MustCompile(quotedText + `|; (?:it is |found |expected )?`)
 )
 
 // errorOf takes an error apart. Messages throughout have the form "place: problem; cure".
@@ -48,8 +48,8 @@ func errorOf(class string, err error) errorEvent {
 		rest = e.placeInData(data.Name, rest)
 	}
 	e.Problem = rest
-	for _, at := range clauseEnd.FindAllStringIndex(rest, -1) {
-		if rest[at[0]] == ';' {
+	for _, at := range cureStart.FindAllStringIndex(rest, -1) {
+		if rest[at[0]:at[1]] == "; " {
 			e.Problem, e.Cure = rest[:at[0]], rest[at[1]:]
 			break
 		}

@@ -120,6 +120,8 @@ func TestJSONErrorsComeInParts(t *testing.T) {
 	}{
 		{"fit d.csv", errorEvent{Kind: "input", File: "d.csv", Line: 4, Row: 3, Column: "a; b"}, `"?" is not a number`, `correct it, set --na="?"`},
 		{"fit d.csv --columns=z;y", errorEvent{Kind: "input", File: "d.csv", Key: "columns"}, `there is no column "z;y"`, ""},
+		{"fit d.csv --group=g", errorEvent{Kind: "input", File: "d.csv", Key: "group"}, `there is no column "g"`, ""},
+		{"fit d.csv --edge-prior=2", errorEvent{Kind: "input"}, `--edge-prior must be a probability strictly between 0 and 1, learn or blocks; it is "2"`, ""},
 		{"check m.toml", errorEvent{Kind: "input", File: "m.toml", Line: 2, Section: "nodes.G", Key: "type"}, "unknown", `did you mean "graph"`},
 		{"check d.toml", errorEvent{Kind: "input", File: "d.toml", Line: 1, Section: "data.d", Row: 3, Column: "a; b"}, "d.csv: row 3", "correct it"},
 		{"fit d.csv --sed=1", errorEvent{Kind: "usage"}, "unknown flag: --sed", ""},

@@ -115,7 +115,7 @@ func (t *Table) strayError(s *scan, k int) error {
 	p := &s.profiles[k]
 	at, name := p.stray, t.header[p.column]
 	if infinite(at.text) || numeric(at.text) || p.words == 0 {
-		return at.error(name)
+		return at.error(name, t.opt.Literal)
 	}
 	cure := t.adviseWords(s, k)
 	switch {

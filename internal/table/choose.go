@@ -175,7 +175,11 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 		return nil, fmt.Errorf("there are no numeric columns; %s", strings.Join(advice.lines(), "; "))
 	}
 	if len(kept) == 0 {
-		return nil, fmt.Errorf("there are no numeric columns, only %s; if the file was misread, set delimiter, decimal or skip", suggest.List(slices.Concat(words, identifiers, guessed, empty)))
+		cure := "if the file was misread, set delimiter, decimal or skip"
+		if t.opt.Literal {
+			cure = "give the variables as numbers or ordered categories"
+		}
+		return nil, fmt.Errorf("there are no numeric columns, only %s; %s", suggest.List(slices.Concat(words, identifiers, guessed, empty)), cure)
 	}
 	t.excludeIdentifiers(guessed)
 	earlier := len(t.Notices)

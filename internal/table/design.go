@@ -81,7 +81,7 @@ func (t *Table) levelsOf(c *covariate) ([]string, error) {
 	key := c.key()
 	if c.factor = c.factor || c.isText(); !c.factor {
 		if c.words+c.unusable > 0 {
-			return nil, &OptionError{Key: key, Err: fmt.Errorf("%w; if its values are labels, name it as a factor", c.stray.error(c.name))}
+			return nil, &OptionError{Key: key, Err: fmt.Errorf("%w; if its values are labels, name it as a factor", c.stray.error(c.name, t.opt.Literal))}
 		}
 		return nil, nil
 	}

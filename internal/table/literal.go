@@ -69,7 +69,7 @@ func (t *Table) readLiteralCovariance(ctx context.Context, g fileGrid) error {
 		for j := range values {
 			var k kind
 			if values[j], k = r.uncoded(j); k == word || k == unusable {
-				return place{r.index, r.line, r.cells[j]}.error(g.layout.names[j])
+				return place{r.index, r.line, r.cells[j]}.error(g.layout.names[j], true)
 			}
 		}
 		b.rows = append(b.rows, blockRow{line: r.line, values: values})

@@ -87,7 +87,7 @@ func (f *file) readBlock(ctx context.Context) (*block, error) {
 			if r.values[j], k = f.notation.parse(cell); k == word && j == 0 {
 				r.word = true
 			} else if k == word || k == unusable {
-				return place{len(b.rows) + 1, rec.line, cell}.error(strconv.Itoa(j + 1))
+				return place{len(b.rows) + 1, rec.line, cell}.error(strconv.Itoa(j+1), false)
 			}
 		}
 		b.rows = append(b.rows, r)
@@ -172,7 +172,7 @@ func (b *block) takeNames(header *record, opt *Options) error {
 		if r := &b.rows[i]; labelled {
 			r.values = r.values[1:]
 		} else if r.word {
-			return place{i + 1, r.line, []byte(r.label)}.error("1")
+			return place{i + 1, r.line, []byte(r.label)}.error("1", false)
 		}
 	}
 	if labelled {

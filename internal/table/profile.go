@@ -114,7 +114,7 @@ func (p *profile) isIdentifier() bool {
 }
 
 // error describes a cell that should be a number.
-func (at place) error(column string) error {
+func (at place) error(column string, literal bool) error {
 	where := at.row()
 	cell := show(at.text)
 	problem := fmt.Sprintf("is not a number; correct it, set na = [%s] if it marks a missing value, or leave the column out", cell)
@@ -125,7 +125,7 @@ func (at place) error(column string) error {
 		problem = fmt.Sprintf("is infinite or too large (the limit is %g); correct it, or set na = [%s] to treat it as missing", maxMagnitude, cell)
 	case point || comma:
 		problem = `does not have the decimal mark of the other numbers; correct it, set decimal = "." or decimal = ",", or leave the column out`
-	case at.index == 1 && at.line > 1:
+	case at.index == 1 && at.line > 1 && !literal:
 		problem += fmt.Sprintf("; if this line holds the names, set skip = %d, and if it holds units, delete it", at.line-1)
 	}
 	return fmt.Errorf("%s, column %q: %s %s", where, column, cell, problem)

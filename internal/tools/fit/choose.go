@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
@@ -83,6 +84,10 @@ func Choose(ctx context.Context, source table.Source, options Options) (*Choice,
 	}
 	reading.Guess = true
 	t, err := table.Read(ctx, source, reading)
+	if option, ok := errors.AsType[*table.OptionError](err); ok && option.Key == "exclude" && c.Group != "" &&
+		strings.Contains(option.Error(), "no column "+strconv.Quote(c.Group)) {
+		option.Key = "group" // the user did not exclude it
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -144,8 +149,12 @@ func (c *Choice) say(topic, format string, args ...any) {
 func (c *Choice) describeData(ctx context.Context, t *table.Table) error {
 	c.Variables = len(t.Columns)
 	if c.Variables < 2 {
+		cure := "if the file was misread, set delimiter or decimal"
+		if c.Table.Literal {
+			cure = "give the variables as numbers or ordered categories"
+		}
 		return fmt.Errorf("a network needs two or more numeric columns that vary, and there is only %q (%s)",
-			t.Columns[0].Name, strings.Join(append(t.Notices, "if the file was misread, set delimiter or decimal"), "; "))
+			t.Columns[0].Name, strings.Join(append(t.Notices, cure), "; "))
 	}
 	if c.Table.N > 0 {
 		c.say("data", "a matrix of %d variables, from %d rows", c.Variables, t.Rows)
