@@ -9,6 +9,7 @@
 // and the posterior package (jags, r-cran-rjags, r-cran-posterior). The posteriors need rstan, and data that
 // docs/posteriors.md describes. The answer cases and -peer release
 // build the release from git, so they need a clone with its history; answer-stocks takes its data from r-cran-huge.
+// The clients need a python3 with pandas on the path, and R with processx and jsonlite.
 //
 // To add a case, write its function in a new file and enter it in [benchmarks].
 package main
@@ -59,6 +60,7 @@ func benchmarks() []benchmark {
 		{"effects", "a sweep over 10,000 random effects against one over 1,000", effectsScaling},
 		{"soak", "1,000 kills at random moments, after which every run must end with the same bytes", soak},
 		{"plugin", "one plugin call, and the copula as a child process", pluginCase},
+		{"clients", "a fit of 10,000 × 50 from Python and from R, beside the command", clientsCase},
 	}
 }
 
