@@ -3,6 +3,11 @@
 package wishbone_test
 
 import (
+	"archive/zip"
+	"bytes"
+	"debug/buildinfo"
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -77,9 +82,10 @@ func TestIntegrationRelease(t *testing.T) {
 	const version = "v1.2.3"
 	dist := t.TempDir()
 	runIn(t, ".", "scripts/release.sh", version, dist)
-	if sums := readPage(t, filepath.Join(dist, "SHA256SUMS")); strings.Count(sums, ".tar.gz\n") != 4 || strings.Count(sums, ".zip\n") != 2 {
-		t.Errorf("want six archives:\n%s", sums)
+	if sums := readPage(t, filepath.Join(dist, "SHA256SUMS")); strings.Count(sums, ".tar.gz\n") != 5 || strings.Count(sums, ".zip\n") != 2 || strings.Count(sums, ".whl\n") != 6 {
+		t.Errorf("want six archives, six wheels and the Python package's source:\n%s", sums)
 	}
+	checkWheels(t, dist)
 	name := "wishbone-" + version + "-" + runtime.GOOS + "-" + runtime.GOARCH
 	runIn(t, dist, "tar", "-xzf", name+".tar.gz")
 	engine := filepath.Join(dist, name, "engine")
@@ -87,4 +93,33 @@ func TestIntegrationRelease(t *testing.T) {
 		t.Error("the program was built with cgo")
 	}
 	tryEngine(t, engine, version)
+}
+
+// checkWheels finds in each wheel a program for the platform that its name promises.
+func checkWheels(t *testing.T, dist string) {
+	t.Helper()
+	for tag, platform := range map[string]string{
+		"manylinux*_x86_64": "linux/amd64", "manylinux*_aarch64": "linux/arm64",
+		"macosx_*_x86_64": "darwin/amd64", "macosx_*_arm64": "darwin/arm64",
+		"win_amd64": "windows/amd64", "win_arm64": "windows/arm64",
+	} {
+		files, _ := filepath.Glob(filepath.Join(dist, "wishbone_mcmc-1.2.3-py3-none-"+tag+".whl"))
+		if len(files) != 1 {
+			t.Fatalf("the wheels for %s are %q", platform, files)
+		}
+		wheel, err := zip.OpenReader(files[0])
+		modeltest.Must(t, err)
+		name := "wishbone/bin/engine"
+		if strings.HasPrefix(platform, "windows") {
+			name += ".exe"
+		}
+		program, err := fs.ReadFile(wheel, name)
+		modeltest.Must(t, errors.Join(err, wheel.Close()))
+		info, err := buildinfo.Read(bytes.NewReader(program))
+		modeltest.Must(t, err)
+		system, arch, _ := strings.Cut(platform, "/")
+		if built := info.String(); !strings.Contains(built, "GOOS="+system+"\n") || !strings.Contains(built, "GOARCH="+arch+"\n") {
+			t.Errorf("%s holds a program built with\n%v", files[0], info.Settings)
+		}
+	}
 }
