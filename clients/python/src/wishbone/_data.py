@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 import pandas as pd
 
+from . import _floats
 from ._cells import MISSING, cell, is_logical, label, quote
 from ._errors import InputError, WishboneWarning, warn
-from ._options import NAME_LISTS, ONE_NAME, listed, names
+from ._options import NAME_LISTS, ONE_NAME, listed, names, one
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 Table: TypeAlias = "pd.DataFrame | ArrayLike | Mapping[str, ArrayLike]"
 
 FILE_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip", "header_rows", "sheet", "literal")
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE = 200_000
 
 
 def as_frame(data: object) -> pd.DataFrame:
@@ -34,7 +35,7 @@ def as_frame(data: object) -> pd.DataFrame:
         if hasattr(data, "toarray"):  # scipy.sparse
             return pd.DataFrame(data.toarray())
         if isinstance(data, np.ndarray | pd.Series | Mapping | Sequence):
-            return pd.DataFrame(data)  # type: ignore[arg-type]
+            return pd.DataFrame(data)
     except (TypeError, ValueError) as error:
         raise InputError(f"the data do not make a table ({error})", "give rows of equal length") from error
     raise TypeError(f"the data must be a data frame, a matrix or a file's path, not {type(data).__name__}")
@@ -52,8 +53,8 @@ def write(data: object, path: Path, options: Mapping[str, object]) -> dict[str, 
     frame = as_frame(data)
     if options.pop("transpose", False):
         frame = _turned(frame)
-    if "n" in options and frame.index.is_unique and set(frame.index) == set(frame.columns):
-        frame = frame.loc[frame.columns]
+    if "n" in options:
+        frame = _square(frame)
     header = _header(frame.columns)
     for key in NAME_LISTS:
         if key in options:
@@ -78,6 +79,13 @@ def _turned(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.T.infer_objects()
 
 
+def _square(frame: pd.DataFrame) -> pd.DataFrame:
+    """Order a covariance matrix's rows as its columns, if the index or a first column names them."""
+    if frame.shape[1] == len(frame) + 1 and set(frame.iloc[:, 0]) == set(frame.columns[1:]):
+        frame = frame.set_index(frame.columns[0])
+    return frame.loc[frame.columns] if frame.index.is_unique and set(frame.index) == set(frame.columns) else frame
+
+
 def _header(columns: pd.Index[str]) -> list[str]:
     if columns.nlevels > 1:
         raise InputError("the data frame has several levels of column names", "join them into one name for each column")
@@ -100,7 +108,7 @@ class _Roles:
         self._options = options
         self._lists = {key: names(options.get(key, [])) for key in NAME_LISTS}
         self._marks = set(names(options.get("na", [])))
-        self._one = {key: label(options[key]) for key in ONE_NAME if key in options}
+        self._one = {key: one(key, options[key]) for key in ONE_NAME if key in options}
         where = options.get("where")
         self._where = {label(name): value for name, value in where.items()} if isinstance(where, Mapping) else {}
         labelling = {self._one[key] for key in ("group", "subject") if key in self._one}
@@ -159,8 +167,11 @@ class _Roles:
 
 
 def _cells(column: pd.Series, *, as_label: bool) -> Iterable[str]:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and not as_label:
-        cells = list(map(repr, column.astype(np.float64).tolist() if column.dtype.kind == "f" else column.tolist()))
+    if column.dtype.kind in "fiu" and not as_label:
+        if column.dtype.kind == "f":
+            cells = _floats.texts(column.to_numpy(np.float64, na_value=np.nan))
+        else:
+            cells = list(map(str, column.tolist()))
         for gap in np.flatnonzero(column.isna()):
             cells[gap] = MISSING
         return cells

@@ -117,7 +117,13 @@ class _Listener:
         return doubt
 
     def failure(self, event: Event) -> WishboneError:
-        say = self.wording.say
+        def say(text: str) -> str:
+            # A call that fails returns no fit.
+            run = repr(str(self.folder)) if self.folder else "folder"
+            return self.wording.say(text).replace("fit.resume()", f"wishbone.resume({run})")
+
+        if self.folder and event.get("resumable"):
+            _folder.keep(self.folder)
         kind = InputError if event.get("kind") in ("input", "usage") else EngineError
         error = kind(say(event["message"]))
         error.problem, error.cure = say(event.get("problem") or event["message"]), say(event.get("cure") or "")
@@ -165,6 +171,8 @@ def call(
     Args:
         folder: The run that an interrupt leaves to resume, if it exists already.
     """
+    if unfit := [flag for flag in flags if "\0" in flag]:
+        raise InputError(f"{unfit[0].partition('=')[0][2:].replace('-', '_')}= holds a NUL character", "take it out")
     listener = _Listener(wording or Wording(), quiet, folder)
     with tempfile.TemporaryFile() as errors:
         process = _Process([command, "--json", "--stop-with-input", *flags, "--", *map(str, arguments)], errors)

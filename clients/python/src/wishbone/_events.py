@@ -34,6 +34,7 @@ class Event(TypedDict, total=False):
     column: str
     problem: str
     cure: str
+    resumable: bool
     data: list[dict[str, Json]]
     nodes: list[dict[str, Json]]
     moves: list[dict[str, Json]]

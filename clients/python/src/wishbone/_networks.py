@@ -68,7 +68,7 @@ def choose(names: Sequence[str], wanted: str | None, groups: dict[str, str]) -> 
         raise InputError("the run has no network", "its results are in .summary and .draws")
     if wanted is None and len(names) == 1:
         return names[0]
-    if wanted in names:
+    if wanted is not None and wanted in names:
         return wanted
     if wanted in groups and groups[wanted] in names:
         return groups[wanted]

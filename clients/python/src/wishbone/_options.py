@@ -163,27 +163,27 @@ def _texts(key: str, value: object) -> list[str]:
         return [str(value).lower()]
     match key, value:
         case "where", Mapping() as conditions:
-            return [f"{quote(label(name))}={quote(_one(key, cell))}" for name, cell in conditions.items()]
+            return [f"{quote(label(name))}={quote(one(key, cell))}" for name, cell in conditions.items()]
         case "where", _:
             raise InputError(f"where= takes a dict, not {value!r}", "write where={'site': 'north'}")
         case "communities", Mapping() as members:
             return [f"{label(name)}={_joined(names(variables))}" for name, variables in members.items()]
         case "na" | "accept" | "communities", _:
-            return [_one(key, each) for each in listed(value)]
+            return [one(key, each) for each in listed(value)]
         case "levels", _:
             return orders(value)
         case "max_time" | "checkpoint_every" | "time_step", dt.timedelta() | np.timedelta64() as span:
             return [f"{_seconds(pd.Timedelta(span).total_seconds())}s"]
         case "max_time" | "checkpoint_every", int() | float() | np.integer() | np.floating() as seconds:
             return [f"{_seconds(float(seconds))}s"]
-    return [_one(key, value)]
+    return [one(key, value)]
 
 
 def _seconds(seconds: float) -> str:
     return np.format_float_positional(seconds, trim="-")
 
 
-def _one(key: str, value: object) -> str:
+def one(key: str, value: object) -> str:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if is_list(value):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from . import _convert, _engine, _folder, _networks, _plot, _summary, _tables
+from ._cells import label
 from ._errors import InputError, WishboneError, WishboneWarning, warn
 from ._options import PathLike, ResumeOptions, flags, given
 from ._report import Report
@@ -148,7 +149,7 @@ class Fit:
         if not self.tables:
             raise InputError("the run has no draws yet", "go on with fit.resume()")
         groups = _networks.of_groups(manifest["spec"].get("nodes", {}), names)
-        name = _networks.choose(names, None if network is None else str(network), groups)
+        name = _networks.choose(names, None if network is None else label(network), groups)
         directed = self._directed()
         node = directed.get(name, name)
         table = self._shared("temporal" if name in directed else "edges")

@@ -10,8 +10,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ._cells import label
-
 # Columns of names, which stay text even if they read "NA" or "1".
 _NAMES = frozenset(
     {"node", "from", "to", "variable", "measure", "column", "covariate", "first", "second"}
@@ -30,15 +28,6 @@ def unguard(cell: str) -> str:
     return cell[1:] if _GUARDED.match(cell) else cell
 
 
-def write_names(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table of names as the engine would."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-        writer.writerow(frame.columns)
-        for row in frame.itertuples(index=False):
-            writer.writerow("'" + name if _GUARDED.match("'" + name) else name for name in map(label, row))
-
-
 def _header(path: Path) -> list[str]:
     with path.open(encoding="utf-8", newline="") as file:
         return [unguard(name) for name in next(csv.reader(file))]
@@ -46,17 +35,18 @@ def _header(path: Path) -> list[str]:
 
 def _body(path: Path, width: int, text: Collection[int], rows: int | None = None) -> pd.DataFrame:
     """Read the rows below the header, with columns numbered from 0."""
+    places = [str(i) for i in range(width)]
     frame = pd.read_csv(
         path,
         header=0,
-        names=range(width),
+        names=places,
         nrows=rows,
-        dtype=dict.fromkeys(text, str),
+        dtype={places[i]: str for i in text},
         keep_default_na=False,
-        na_values={i: ["NA"] for i in range(width) if i not in text},
+        na_values={places[i]: ["NA"] for i in range(width) if i not in text},
         float_precision="round_trip",
         low_memory=False,
-    )
+    ).set_axis(range(width), axis=1)
     for i, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             guarded = {cell for cell in frame[i].dropna().unique() if _GUARDED.match(str(cell))}

@@ -11,6 +11,7 @@ from typing import Unpack
 import pandas as pd
 
 from . import _data, _engine, _folder, _spec, _tables
+from ._cells import label, quote
 from ._errors import InputError
 from ._events import Event, Json
 from ._options import PathLike, SensitivityOptions, SimulateOptions, flags, given
@@ -128,7 +129,8 @@ def compare(
             if not {"from", "to"} <= set(edges.columns):
                 raise InputError("the true edges lack the columns 'from' and 'to'", "give a row for each edge")
             path = scratch.file("edges", "the true edges")
-            _tables.write_names(edges[["from", "to"]], path)
+            rows = [("from", "to"), *edges[["from", "to"]].itertuples(index=False)]
+            path.write_bytes("".join(f"{quote(label(a))},{quote(label(b))}\n" for a, b in rows).encode())
         events = _engine.call("compare", [first.folder, path], flags(chosen), wording=scratch.wording)
     found = [event for event in events if event["event"] in ("score", "agreement")]
     scores = _frame(found).drop(columns=["event", "calibration", "pairs"], errors="ignore")

@@ -16,10 +16,10 @@ _WORD = rf"(?:{_QUOTED}|'[^']*'|[^\s\"(),;]*[^\s\"(),;.:])"
 _FLAG = re.compile(rf"(?<![\w-])--(?P<flag>[a-z][a-z-]*)(?:(?P<sign>[ =])(?!--)(?P<value>{_WORD}(?:,{_WORD})*))?")
 _COMMAND = re.compile(r"\bengine (?P<command>resume|run|fit|check|compare|sensitivity|simulate|summary|report)\b")
 # The words that follow a flag in a sentence, and are not its value.
-_PROSE = frozenset(
-    "a also and applies are as asks at but can cannot does for from gives has if in instead is it keeps leaves may "
-    "must names needs nor of on only or puts reads says set sets silences so takes that the then to too was when "
-    "which will with would writes describes finds models ×".split()
+_PROSE = re.compile(
+    "a|also|and|applies|are|as|asks|at|but|can|cannot|describes?|does|finds|for|from|gives|has|if|in|instead|is|it|"
+    "keeps|leaves|may|models|must|names|needs|nor|of|on|only|or|puts|reads|says|sets?|silences|so|takes|that|the|"
+    r"then|to|too|was|when|which|will|with|would|writes|\W"
 )
 _REPEATED = frozenset({*NAME_LISTS, "na", "accept"})
 
@@ -40,12 +40,17 @@ class Wording:
             if path in text:
                 text = re.sub(rf'"?{re.escape(path)}"?(?::\d+|, line \d+)?', title.replace("\\", r"\\"), text)
                 text = re.sub(r" \(line \d+\)", "", text)
+        if self.titles:
+            text = re.sub(r"; if this line holds the names[^;]*", "", text)
+        text = re.sub(r" \(the flag is --[a-z-]+\)", "", text)
+        text = re.sub(r"(?<=set )(levels|na|exclude|columns) = (?=\[)", r"\1=", text)
+        text = re.sub(r'--communities ([^\s=]+)=".*?":', r"communities['\1']:", text)
         text = re.sub(
             r"\S*engine resume(?: (?:'[^']*'|\"[^\"]*\"|\S*[/\\]\S*[^\s.,;]))?((?: --[a-z-]+(?: [\dN][\w.]*\b)?)*)",
             lambda found: f"fit.resume({_keywords(found[1].strip())})",
             text,
         )
-        return _keywords(text).replace("the flag is", "the keyword is")
+        return _keywords(text)
 
 
 def _keywords(text: str) -> str:
@@ -76,7 +81,7 @@ def _keywords(text: str) -> str:
 
 
 def _values(key: str, sign: str | None, value: str | None) -> list[str]:
-    if value is None or (sign == " " and (key in SWITCHES or value in _PROSE)):
+    if value is None or (sign == " " and (key in SWITCHES or _PROSE.fullmatch(value))):
         return []
     return re.findall(_WORD, value) if key in NAME_LISTS else [value]
 
