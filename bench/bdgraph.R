@@ -42,5 +42,7 @@ write.csv(row.names = FALSE, data.frame(
   to = colnames(x)[pairs[, 2]],
   probability = fit$p_links[pairs], # plinks() would round them
   seconds = time[["user.self"]] + time[["sys.self"]],
-  version = sprintf("%s, R %s, %s/%s", packageVersion("BDgraph"), getRversion(), basename(dirname(blas)), basename(blas))
+  version = sprintf(
+    "%s, R %s, %s/%s", packageVersion("BDgraph"), getRversion(), basename(dirname(blas)), basename(blas)
+  )
 ))

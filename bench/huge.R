@@ -5,9 +5,13 @@ x <- scale(x - rowMeans(x)) # RIC reads the data as they are given, and its pena
 invisible(loadNamespace("huge"))
 set.seed(1)
 cpu <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
-fit <- function(penalties, least) huge::huge(x, method = "mb", nlambda = penalties, lambda.min.ratio = least, verbose = FALSE)
+fit <- function(penalties, least) {
+  huge::huge(x, method = "mb", nlambda = penalties, lambda.min.ratio = least, verbose = FALSE)
+}
 
-stars_seconds <- cpu(stars <- huge::huge.select(fit(20, 0.1), criterion = "stars", stars.thresh = 0.05, verbose = FALSE))
+stars_seconds <- cpu(
+  stars <- huge::huge.select(fit(20, 0.1), criterion = "stars", stars.thresh = 0.05, verbose = FALSE)
+)
 ric_seconds <- cpu(ric <- huge::huge.select(fit(10, 0.1), criterion = "ric", verbose = FALSE))
 
 # A finer and longer path than a user needs, and not timed, so that ties do not lower the AUC.

@@ -25,7 +25,8 @@ python=$("$python" -c 'import sys; print(sys.executable)')
 # Builds the Python package as $1, a wheel or an sdist. A wheel packs the program $2.
 build_python() (
 	cd "$root/clients/python"
-	WISHBONE_RELEASE=$version WISHBONE_WHEEL_ENGINE=${2:-} "$python" -m hatchling build --target "$1" --directory "$stage/python" >/dev/null
+	WISHBONE_RELEASE=$version WISHBONE_WHEEL_ENGINE=${2:-} \
+		"$python" -c "import sys, hatchling.build; hatchling.build.build_$1(sys.argv[1])" "$stage/python"
 )
 
 # This comes first, to fail early on a version that Python does not accept.

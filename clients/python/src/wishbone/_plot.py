@@ -77,7 +77,8 @@ def _draw_arrow(
     from matplotlib.transforms import Affine2D, ScaledTranslation
 
     if start == end:
-        points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + ScaledTranslation(*start, ax.transData)
+        node = ScaledTranslation(*start, ax.transData)  # type: ignore[arg-type]  # linear axes are affine
+        points = Affine2D().scale(1 / 72) + ax.figure.dpi_scale_trans + node
         ax.add_artist(Circle((0, 1.3 * radius), 0.8 * radius, transform=points, fill=False, color=color, lw=width))
         return
     # The bend keeps apart the two arrows between a pair.
@@ -88,15 +89,14 @@ def _draw_arrow(
 
 
 def _draw_nodes(ax: Axes, selection: Selection, radius: float) -> None:
+    from matplotlib.patheffects import withStroke
+
     communities = list(selection.communities.values())
     ranked = sorted(set(communities), key=lambda community: (-communities.count(community), community))
     paint = dict(zip((c for c in ranked if communities.count(c) > 1), _COMMUNITIES, strict=False))
     colors = [paint.get(selection.communities.get(name, -1), "white") for name in selection.positions]
     x, y = zip(*selection.positions.values(), strict=True)
     ax.scatter(x, y, s=(2 * radius) ** 2, c=colors, edgecolors=_UNSIGNED, linewidths=0.6, zorder=2)
-
-    from matplotlib.patheffects import withStroke
-
     for name, position in selection.positions.items():
         ax.annotate(
             name,
