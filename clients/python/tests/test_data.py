@@ -119,6 +119,12 @@ def test_codes_with_no_order_are_no_variable():
     with pytest.warns(wishbone.WishboneWarning, match="no order: 'region'"):
         assert variables(wishbone.fit(frame, **QUICK)) == list("abcd")
     assert wishbone.fit(frame, adjust="region", **QUICK).coefficients["covariate"].nunique() == 3
+    with pytest.warns(wishbone.WishboneWarning, match="no order: 'region'"):
+        wishbone.fit(frame, columns="a:region", **QUICK)
+    with pytest.raises(wishbone.InputError, match="have no order"):
+        wishbone.fit(frame, columns=["a", "region"])
+    frame["arm"] = pd.Categorical(["drug", "placebo"] * 40)
+    assert variables(wishbone.fit(frame, columns=["a", "arm"], **QUICK)) == ["a", "arm"]
 
 
 @pytest.mark.parametrize(

@@ -136,6 +136,14 @@ class _Roles:
             self.labels.add(name)
         if name in self.labels:
             return column
+        if not column.cat.ordered and name in self._lists["columns"]:
+            if len(levels) <= 2:  # either order gives the same network, but for the signs
+                column = column.cat.as_ordered()
+            elif any(map(_reads_as_number, levels)):
+                raise InputError(
+                    f"the categories of {name!r} have no order, so it cannot be a variable",
+                    "give them one with .cat.as_ordered(), or name it in adjust= or group=",
+                )
         if not column.cat.ordered or (name in self._one.values() and all(map(_reads_as_number, levels))):
             if name not in self.named and any(map(_reads_as_number, levels)) and name not in self._lists["exclude"]:
                 self._codes.append(name)
@@ -153,7 +161,8 @@ class _Roles:
 
     def settled(self) -> dict[str, object]:
         """Return the options as the columns that were prepared need them."""
-        if self._codes and not self._lists["columns"]:
+        wanted = self._lists["columns"]
+        if self._codes and (not wanted or any("*" in name or ":" in name for name in wanted)):
             warn(
                 WishboneWarning(
                     f"left out the categories with no order: {', '.join(map(repr, self._codes))}. To adjust for one, "

@@ -67,6 +67,11 @@ class DataWarning(WishboneWarning):
     columns: tuple[str, ...] = ()
 
 
+# Tracebacks and pickles then name the classes as users do.
+for _kind in (WishboneError, InputError, EngineError, Interrupted, WishboneWarning, DataWarning):
+    _kind.__module__ = "wishbone"
+
+
 def warn(warning: Warning) -> None:
     """Issue a warning at the line that called the package."""
     frame, level = sys._getframe(), 1

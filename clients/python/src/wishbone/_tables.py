@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Literal, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,16 @@ _COUNTS = frozenset(
     {"row", "rows", "rank", "size", "points", "community", "block"}
     | {"cluster", "clusters", "chain", "draw", ".chain", ".iteration"}
 )
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _GUARDED = re.compile(r"'[ ']*[-=+@\t\r\n]")
+
+
+class _Precision(TypedDict, total=False):
+    float_precision: Literal["round_trip"]
+
+
+# Before 3.1 pandas may miss the last bit unless asked, and from then on it warns if it is.
+_EXACTLY: _Precision = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 def unguard(cell: str) -> str:
@@ -44,8 +54,8 @@ def _body(path: Path, width: int, text: Collection[int], rows: int | None = None
         dtype={places[i]: str for i in text},
         keep_default_na=False,
         na_values={places[i]: ["NA"] for i in range(width) if i not in text},
-        float_precision="round_trip",
         low_memory=False,
+        **_EXACTLY,
     ).set_axis(range(width), axis=1)
     for i, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
