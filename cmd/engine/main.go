@@ -59,6 +59,7 @@ func rootCommand() *cobra.Command {
 		sensitivityCommand(),
 		submitCommand(),
 		checkCommand(),
+		readSpecCommand(),
 		enumerateCommand(),
 		exportCommand(),
 		simulateCommand(),

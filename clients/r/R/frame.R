@@ -3,8 +3,8 @@ is_table <- function(x) length(dim(x)) == 2
 file_options <- c("delimiter", "decimal", "encoding", "header", "skip", "header_rows", "sheet", "literal")
 
 # Writes a data frame or matrix to `path`, and returns the options under which the engine reads it as it was meant.
-# In a spec, expressions may use any column, so none is left out.
-write_frame <- function(data, options, path, in_spec = FALSE) {
+# `whole` says that the columns are all variables unless left out, and not only there for expressions to name.
+write_frame <- function(data, options, path, whole = TRUE) {
   for (name in intersect(names(options), file_options)) {
     abort("input", sprintf("`%s` describes a file, and the data are not one", name), "leave it out", key = name)
   }
@@ -28,7 +28,7 @@ write_frame <- function(data, options, path, in_spec = FALSE) {
   free <- setdiff(unordered, c(labelled, options[["time"]], expand_names(options$exclude, names(columns))))
   named <- intersect(free, options$columns)
   columns[named] <- Map(as_variable, columns[named], named)
-  if (!in_spec) {
+  if (whole) {
     options$exclude <- c(options$exclude, coded_factors(columns[setdiff(free, named)], options$columns))
   }
   write_columns(Map(plain_column, columns, names(columns) %in% labelled), path)
@@ -116,7 +116,7 @@ where_labels <- function(where, columns) {
     return(where)
   }
   Map(function(value, name) {
-    if (inherits(columns[[name]], "haven_labelled")) value_labels(columns[[name]], value) else value
+    if (inherits(columns[[name]], "haven_labelled")) value_labels(columns[[name]], value) else as_labels(value)
   }, where, names(where))
 }
 

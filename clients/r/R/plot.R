@@ -42,7 +42,7 @@ read_scene <- function(name, x, flags) {
   graphml <- text_of(events)
   elements <- function(tag) regmatches(graphml, gregexpr(sprintf("(?s)<%s .*?</%s>", tag, tag), graphml, perl = TRUE))[[1]]
   after <- function(start, text) {
-    found <- regmatches(text, regexec(paste0(start, '([^<"]*)'), text))
+    found <- regmatches(text, regexec(paste0(start, '([^<"]*)'), text, perl = TRUE))
     vapply(found, `[`, "", 2)
   }
   number <- function(start, text) as.numeric(after(start, text))
@@ -53,7 +53,8 @@ read_scene <- function(name, x, flags) {
       name = xml_unescape(after('key="name">', nodes)), x = number('key="x">', nodes), y = -number('key="y">', nodes)
     ),
     edges = data.frame(
-      from = number('source="n', edges), to = number('target="n', edges), weight = number('key="weight">', edges)
+      from = number('source="n', edges), to = number('target="n', edges),
+      weight = number('key="(?:partial_correlation|coefficient)">', edges)
     ),
     directed = grepl('edgedefault="directed"', graphml, fixed = TRUE)
   )

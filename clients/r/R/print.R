@@ -2,6 +2,7 @@
 #' @export
 print.wishbone_fit <- function(x, rows = 10, ...) {
   draws <- unlist(x$info$draws)
+  warnings <- as.character(unlist(x$info$warnings))
   verdict <- if (x$converged) "converged" else "NOT CONVERGED"
   cat(sprintf("Wishbone fit: %s draws from %d chains, %s\n", big(sum(draws)), length(draws), verdict))
   print_wrapped(attr(x, "choices"))
@@ -18,7 +19,8 @@ print.wishbone_fit <- function(x, rows = 10, ...) {
   cat("\n")
   print_wrapped(c(
     sprintf("Approximate: %s", unlist(x$info$approximations)),
-    sprintf("Warning: %s", vapply(as.character(unlist(x$info$warnings)), reword, "")),
+    sprintf("Warning: %s", vapply(utils::head(warnings, 3), reword, "")),
+    if (length(warnings) > 3) sprintf("... and %d more in $info$warnings", length(warnings) - 3),
     if (x$info$status != "complete") sprintf("The run is not finished (%s); resume() goes on with it.", x$info$status),
     if (!is.null(x$summary)) paste("Tables:", toString(names(Filter(is.data.frame, unclass(x)))))
   ))

@@ -3,6 +3,7 @@ new_display <- function(quiet, terms) {
   done <- numeric()
   refit <- NULL
   drawn <- ""
+  due <- 0
   draw <- function(line) {
     if (line != drawn) {
       message("\r", formatC(line, width = -nchar(drawn)), if (line == "") "\r", appendLF = FALSE)
@@ -18,19 +19,24 @@ new_display <- function(quiet, terms) {
         refit <<- event[["refit"]]
       }
       done[event$chain] <<- event$iteration
-      draw(progress_line(event, sum(done, na.rm = TRUE) / event$chains / max(event$total, 1)))
+      if (proc.time()[["elapsed"]] >= due) {
+        due <<- proc.time()[["elapsed"]] + 0.2
+        draw(progress_line(event, sum(done, na.rm = TRUE) / event$chains))
+      }
     }
   }
   list(show = if (quiet) identity else show, close = function() draw(""))
 }
 
-progress_line <- function(event, share) {
-  share <- min(share, 1)
-  width <- max(min(getOption("width") - 35, 40), 5)
+# It counts iterations rather than per cent, since the total grows until the edges are precise.
+progress_line <- function(event, iterations) {
+  share <- min(iterations / max(event$total, 1), 1)
+  width <- max(min(getOption("width") - 50, 30), 5)
   filled <- round(share * width)
   sprintf(
-    "%s%s [%s%s] %3.0f%%",
+    "%s%s [%s%s] %s of %s",
     if (is.null(event$refits)) "" else sprintf("refit %d of %d: ", event$refit, event$refits),
-    if (event$warmup) "warm-up " else "sampling", strrep("=", filled), strrep(" ", width - filled), floor(100 * share)
+    if (event$warmup) "warm-up " else "sampling", strrep("=", filled), strrep(" ", width - filled),
+    big(floor(iterations)), big(event$total)
   )
 }

@@ -1,5 +1,5 @@
 # Puts a message of the engine in R's terms. `terms` may have `files`, what to call each temporary file, by its path;
-# `columns`, the names in the data; and `folder`.
+# `columns`, the names in the data; `folder`; and `toml`, which says that advice about keys is for a TOML file.
 reword <- function(text, terms = list()) {
   text <- sub("\nRun '[^\n]* --help' for usage\\.$", "", text)
   for (path in names(terms$files)) {
@@ -8,8 +8,9 @@ reword <- function(text, terms = list()) {
       text <- gsub(" \\(lines? \\d+( and \\d+)?\\)", "", text)
     }
   }
-  text <- gsub(sprintf("(--[a-z-]+[^()]*) \\(in a spec, (?:%s|[^()\"])*\\)", quoted_text), "\\1", text, perl = TRUE)
-  text <- gsub("the flag is --", "the argument is --", text, fixed = TRUE)
+  if (!isTRUE(terms$toml)) {
+    text <- reword_keys(text)
+  }
   reword_flags(reword_commands(text, terms$folder), terms$columns)
 }
 
@@ -22,6 +23,14 @@ replace_matches <- function(text, pattern, change) {
   groups <- regmatches(matches, regexec(pattern, matches, perl = TRUE))
   regmatches(text, found) <- list(vapply(groups, function(x) do.call(change, as.list(x[-1])), ""))
   text
+}
+
+reword_keys <- function(text) {
+  aside <- sprintf(' \\((?:in a spec,|the flag is) (?:%s|[^()"])*\\)', quoted_text)
+  text <- gsub(aside, "", text, perl = TRUE)
+  text <- gsub(sprintf("(\\w = )\\[(%s)\\]", quoted_text), "\\1\\2", text, perl = TRUE)
+  text <- gsub(sprintf("(\\w = )\\[(%s(?:, %s)+)\\]", quoted_text, quoted_text), "\\1c(\\2)", text, perl = TRUE)
+  gsub("(?<=\\w = )(true|false)\\b", "\\U\\1", text, perl = TRUE)
 }
 
 reword_commands <- function(text, folder) {

@@ -8,6 +8,7 @@
 #'
 #' @param spec The path of a TOML file, or a list.
 #' @param data A named list of data frames or matrices, which add to the spec's data sets or replace their files.
+#'   If the spec reads only one table, the data frame alone will do.
 #' @param out The run folder. By default it is temporary, and goes with the R session.
 #' @param seed The random seed. R's own, from [set.seed()], plays no part.
 #' @param chains The number of chains.

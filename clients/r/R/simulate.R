@@ -26,7 +26,7 @@ simulate <- function(object, ..., graph = NULL, variables = NULL, rows = NULL, d
                      subjects = NULL, times = NULL, seed = NULL, out = NULL, force = NULL) {
   options <- given_options("object")
   if (!missing(object)) {
-    return(do.call(stats::simulate, c(list(object, ...), options), quote = TRUE, envir = parent.frame()))
+    return(do.call(stats::simulate, c(list(object, ...), options), quote = TRUE))
   }
   if (...length() > 0) {
     abort("input", sprintf("simulate() has no argument %s", listed(names(list(...)))), "see ?wishbone::simulate")

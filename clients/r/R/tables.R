@@ -16,8 +16,6 @@ text_columns <- function(table) {
 # The engine puts an apostrophe before text that a spreadsheet would run as a formula.
 unguard <- function(x) sub("^'(?=[ ']*[-=+@\t\r\n])", "", x, perl = TRUE)
 
-guard <- function(x) sub("^(?=[ ']*[-=+@\t\r\n])", "'", x, perl = TRUE)
-
 # The columns of one of the engine's files, as text. read.csv() would trim and mend the names.
 read_cells <- function(path, rows = -1) {
   connection <- file(path, "rt", encoding = "native.enc")

@@ -4,19 +4,19 @@
 \alias{compare}
 \title{Score a run against the truth, or set it beside another}
 \usage{
-compare(x, truth, network = NULL)
+compare(x, other, network = NULL)
 }
 \arguments{
 \item{x}{A \link{wishbone_fit}, or its folder.}
 
-\item{truth}{The true graph: what \code{\link[=simulate]{simulate()}} returned, a data frame or CSV file with the columns \code{from} and \code{to},
+\item{other}{The true graph: what \code{\link[=simulate]{simulate()}} returned, a data frame or CSV file with the columns \code{from} and \code{to},
 or a named adjacency matrix. Or another \link{wishbone_fit}, or its folder.}
 
 \item{network}{The network to compare, if the run has several.}
 }
 \value{
 A list of two data frames. Against a truth they are \code{scores}, with the AUC, F1 and Brier score of each
-network, and \code{calibration}. Against a run they are \code{agreement}, which counts the edges in both and in one, and
+network, and \code{calibration}. Against a run they are \code{scores}, which counts the edges in both and in one, and
 \code{pairs}.
 }
 \description{

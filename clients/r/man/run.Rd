@@ -28,7 +28,8 @@ check(spec, data = NULL, allow_plugins = NULL)
 \arguments{
 \item{spec}{The path of a TOML file, or a list.}
 
-\item{data}{A named list of data frames or matrices, which add to the spec's data sets or replace their files.}
+\item{data}{A named list of data frames or matrices, which add to the spec's data sets or replace their files.
+If the spec reads only one table, the data frame alone will do.}
 
 \item{out}{The run folder. By default it is temporary, and goes with the R session.}
 

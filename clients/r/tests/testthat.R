@@ -1,0 +1,4 @@
+library(testthat)
+library(wishbone)
+
+test_check("wishbone")

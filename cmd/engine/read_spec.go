@@ -1,0 +1,85 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"time"
+
+	"github.com/BurntSushi/toml"
+	"github.com/spf13/cobra"
+
+	"github.com/wishbone/wishbone/internal/base/text"
+)
+
+// maxSpecBytes is the limit that the engine sets.
+const maxSpecBytes = 16 << 20
+
+// readSpecCommand serves a client that has no TOML reader and must put its own data into a spec.
+// Loading the spec would not do, since it need not be valid until then.
+func readSpecCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "read-spec SPEC",
+		Short:  "Print a TOML file as JSON, without validating it",
+		Hidden: true,
+		Args:   oneArgument("the spec"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			tree, err := readTOML(args[0])
+			if err != nil {
+				return badInputf("cannot read the spec %s: %w", args[0], err)
+			}
+			return json.NewEncoder(cmd.OutOrStdout()).Encode(plainValue(tree))
+		},
+	}
+}
+
+func readTOML(name string) (tree map[string]any, err error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
+	if err != nil {
+		return nil, err
+	} else if len(raw) > maxSpecBytes {
+		return nil, fmt.Errorf("it has over %d MB; put large matrices in files of their own", maxSpecBytes>>20)
+	}
+	source, err := text.Decode(raw)
+	if err == nil {
+		_, err = toml.Decode(source, &tree)
+	}
+	return tree, err
+}
+
+// plainValue replaces what JSON lacks by text that a spec reads alike.
+func plainValue(value any) any {
+	switch v := value.(type) {
+	case map[string]any:
+		for key := range v {
+			v[key] = plainValue(v[key])
+		}
+	case []map[string]any:
+		for _, table := range v {
+			plainValue(table)
+		}
+	case []any:
+		for i := range v {
+			v[i] = plainValue(v[i])
+		}
+	case float64:
+		if math.IsInf(v, 0) || math.IsNaN(v) {
+			return fmt.Sprint(v)
+		}
+	case time.Time:
+		// The decoder names the zone after the parts that the text had.
+		const clock = "15:04:05.999999999"
+		layouts := map[string]string{"date-local": time.DateOnly, "time-local": clock, "datetime-local": "2006-01-02T" + clock}
+		if layout, ok := layouts[v.Location().String()]; ok {
+			return v.Format(layout)
+		}
+	}
+	return value
+}
