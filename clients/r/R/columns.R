@@ -81,8 +81,11 @@ as_cells <- function(x) {
   if (is.character(x)) {
     return(replace(csv_quote(x), is.na(x), "NA"))
   }
+  if (length(unique(utils::head(x, 1000))) > 500) {
+    return(as.double(x))
+  }
   values <- unique(x)
-  if (length(values) > 500) as.double(x) else format_numbers(values)[match(x, values)]
+  format_numbers(values)[match(x, values)]
 }
 
 write_columns <- function(columns, path) {

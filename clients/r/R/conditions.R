@@ -2,15 +2,15 @@
 #'
 #' The engine's messages are raised as R conditions, in R's terms.
 #'
-#' | class | raised | fields |
-#' |---|---|---|
-#' | `wishbone_error` | for every error | `problem`, `cure`; where known `file`, `line`, `section`, `key`, `row`, `column` and `folder` |
-#' | `wishbone_input_error` | for bad data, arguments or specs | the same |
-#' | `wishbone_run_error` | for a failure while sampling | the same, and `resumable` |
-#' | `wishbone_engine_error` | if the engine is absent, too old or too new, or has crashed | the same |
-#' | `wishbone_warning` | for every warning | |
-#' | `wishbone_data_warning` | for a doubt about the data | `code`, which `accept` takes, and `columns` |
-#' | `wishbone_interrupt` | as an `interrupt`, once the engine has saved its chains and ended | `folder`, which [resume()] takes |
+#' * `wishbone_error` is any error. It has the fields `problem` and `cure`, and where known `file`, `line`, `section`,
+#'   `key`, `row`, `column` and `folder`. It is also one of the next three.
+#' * `wishbone_input_error` is for bad data, arguments or specs.
+#' * `wishbone_run_error` is for a failure while sampling. `resumable` says whether the run can go on.
+#' * `wishbone_engine_error` is for an engine that is absent, too old or too new, or has crashed.
+#' * `wishbone_warning` is any warning. A doubt about the data is also a `wishbone_data_warning`, with its `columns`
+#'   and the `code` that `accept` takes.
+#' * `wishbone_interrupt` is an `interrupt`, raised once the engine has saved its chains and ended. [resume()] takes
+#'   its `folder`.
 #'
 #' @name wishbone_conditions
 #' @examplesIf !is.null(engine_path(required = FALSE))

@@ -6,14 +6,14 @@
 #'
 #' @section Types of column:
 #'
-#' | column | as a variable | as a group, subject or covariate |
-#' |---|---|---|
-#' | numbers | to the last bit; `NA` and `NaN` are missing | the same |
-#' | logical | 0 and 1 | `FALSE` and `TRUE`; a covariate is 0 and 1 |
-#' | ordered factor | the ranks of its levels | its labels; a covariate enters as indicators |
-#' | factor, character | left out with a warning, unless it holds ordered answers such as Never and Often, or is a factor of two levels that `columns` names | the same |
-#' | labelled, from haven | its codes, less those declared missing | its labels; a covariate is its codes unless in `factor` |
-#' | date, date-time | left out | fit for `time` and `day` |
+#' * Numbers pass to the last bit. `NA` and `NaN` are missing.
+#' * Logicals are 0 and 1.
+#' * An ordered factor is the ranks of its levels. As a covariate, any factor enters as indicators.
+#' * Other factors and text are left out with a warning, unless they hold ordered answers such as Never and Often. A
+#'   factor of two levels is kept if `columns` names it.
+#' * A labelled column from haven is its codes, less those declared missing.
+#' * Dates and date-times serve as `time` and `day`.
+#' * Groups, subjects and `where` go by the labels.
 #'
 #' Row names are not data. A column with no name is `V` and its position.
 #'

@@ -83,5 +83,6 @@ community_lists <- function(value) {
     cure <- 'write it as list(mood = c("q1", "q2"), worry = "GAD*")'
     abort("input", "each of `communities` needs a name, with no = in it", cure, key = "communities")
   }
-  paste0(names(value), "=", vapply(value, function(x) paste(csv_list(option_text(x, "communities")), collapse = ""), ""))
+  members <- vapply(value, function(x) toString(csv_list(option_text(x, "communities"))), "")
+  paste0(names(value), "=", members)
 }

@@ -13,6 +13,10 @@ write_frame <- function(data, options, path, whole = TRUE) {
     options$transpose <- NULL
   }
   columns <- columns_of(data)
+  # A covariance matrix that was read from a file may still have its row names in a column.
+  if (!is.null(options[["n"]]) && identical(as.character(columns[[1]]), names(columns)[-1])) {
+    columns <- columns[-1]
+  }
   options <- name_positions(options, names(columns))
   columns <- check_columns(columns, expand_names(options$exclude, names(columns)))
   if (!is.null(options[["na"]])) {
@@ -139,10 +143,8 @@ coded_factors <- function(factors, chosen) {
   coded <- names(Filter(has_number_labels, factors))
   lost <- if (is.null(chosen)) coded else expand_names(chosen[grepl("[*:]", chosen)], as.character(coded))
   if (length(lost) > 0) {
-    warn(sprintf(
-      "left out %s: a factor with no order is not a variable; use ordered(), or name it in `adjust`, `group` or `exclude`",
-      listed(lost)
-    ))
+    cure <- "use ordered(), or name it in `adjust`, `group` or `exclude`"
+    warn(sprintf("left out %s: a factor with no order is not a variable; %s", listed(lost), cure))
   }
   coded
 }

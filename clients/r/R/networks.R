@@ -105,7 +105,8 @@ network_aliases <- function(x) {
   aliases <- character()
   for (contrast in Filter(function(node) node$type == "contrast", nodes)) {
     own <- function(name) if (name %in% x$networks) name else nodes[[name]]$graph
-    aliases <- c(aliases, stats::setNames(vapply(contrast$precisions, own, ""), contrast$groups %||% contrast$precisions))
+    groups <- contrast$groups %||% contrast$precisions
+    aliases <- c(aliases, stats::setNames(vapply(contrast$precisions, own, ""), groups))
   }
   others <- setdiff(x$edges$node, "between")
   c(aliases, if (length(others) == 1) c(within = others))

@@ -40,7 +40,9 @@ read_scene <- function(name, x, flags) {
   flags <- c(flags, as_flags(list(format = "graphml", network = name)))
   events <- suppressWarnings(call_engine("export", flags, folder_of(x)), "wishbone_warning")
   graphml <- text_of(events)
-  elements <- function(tag) regmatches(graphml, gregexpr(sprintf("(?s)<%s .*?</%s>", tag, tag), graphml, perl = TRUE))[[1]]
+  elements <- function(tag) {
+    regmatches(graphml, gregexpr(sprintf("(?s)<%s .*?</%s>", tag, tag), graphml, perl = TRUE))[[1]]
+  }
   after <- function(start, text) {
     found <- regmatches(text, regexec(paste0(start, '([^<"]*)'), text, perl = TRUE))
     vapply(found, `[`, "", 2)
@@ -62,7 +64,8 @@ read_scene <- function(name, x, flags) {
 
 xml_unescape <- function(text) {
   signs <- c(
-    lt = "<", gt = ">", quot = '"', apos = "'", `#34` = '"', `#39` = "'", `#xA` = "\n", `#xD` = "\r", `#x9` = "\t", amp = "&"
+    lt = "<", gt = ">", quot = '"', apos = "'", `#34` = '"', `#39` = "'",
+    `#xA` = "\n", `#xD` = "\r", `#x9` = "\t", amp = "&"
   )
   for (name in names(signs)) {
     text <- gsub(paste0("&", name, ";"), signs[[name]], text, fixed = TRUE)
@@ -79,7 +82,7 @@ draw_scene <- function(scene, heaviest, cex, ...) {
   for (i in seq_len(nrow(edges))) {
     draw_edge(nodes[edges$from[i], ], nodes[edges$to[i], ], edges$weight[i] / heaviest, radius, scene$directed)
   }
-  graphics::symbols(nodes$x, nodes$y, rep(radius, nrow(nodes)), inches = FALSE, add = TRUE, bg = "grey92", fg = "grey35")
+  graphics::symbols(nodes$x, nodes$y, rep(radius, nrow(nodes)), inches = FALSE, add = TRUE, bg = "grey92")
   if (nrow(nodes) <= 150) {
     graphics::text(nodes$x, nodes$y - radius, nodes$name, pos = 1, offset = 0.2, cex = cex, ...)
   }

@@ -2,10 +2,12 @@
 # `columns`, the names in the data; `folder`; and `toml`, which says that advice about keys is for a TOML file.
 reword <- function(text, terms = list()) {
   text <- sub("\nRun '[^\n]* --help' for usage\\.$", "", text)
+  text <- sub('^invalid argument (".*") for "(--[a-z-]+)" flag: .*', "\\2 cannot be \\1; see its help page", text)
   for (path in names(terms$files)) {
     if (grepl(path, text, fixed = TRUE)) {
       text <- gsub(paste0("\\Q", path, "\\E(:\\d+)?"), terms$files[[path]], text, perl = TRUE)
       text <- gsub(" \\(lines? \\d+( and \\d+)?\\)", "", text)
+      text <- if (endsWith(path, ".csv")) lines_as_rows(text, terms$columns) else text
     }
   }
   if (!isTRUE(terms$toml)) {
@@ -23,6 +25,15 @@ replace_matches <- function(text, pattern, change) {
   groups <- regmatches(matches, regexec(pattern, matches, perl = TRUE))
   regmatches(text, found) <- list(vapply(groups, function(x) do.call(change, as.list(x[-1])), ""))
   text
+}
+
+# The names take the first line of the file, and one more for each line feed in them.
+lines_as_rows <- function(text, names) {
+  above <- 1 + sum(nchar(gsub("[^\n]", "", names)), na.rm = TRUE)
+  replace_matches(text, "\\bline(s?) (\\d+(?: and \\d+)?)", function(plural, numbers) {
+    rows <- as.numeric(strsplit(numbers, " and ", fixed = TRUE)[[1]]) - above
+    paste0("row", plural, " ", paste(sprintf("%.0f", rows), collapse = " and "))
+  })
 }
 
 reword_keys <- function(text) {
@@ -56,7 +67,7 @@ switches <- c("force", "transpose", "shared_graph", "allow_plugins", "literal")
 reword_flags <- function(text, columns) {
   item <- sprintf("(?:%s|'[^']*'|[^\\s,;()\"]*[^\\s,;:.()\"])", quoted_text)
   pattern <- sprintf("(?<![\\w/-])--([a-z][a-z-]*)(?:(=| (?!--))(%s(?:,%s)*))?", item, item)
-  replace_matches(text, pattern, function(flag, sign, value) {
+  text <- replace_matches(text, pattern, function(flag, sign, value) {
     name <- chartr("-", "_", flag)
     if (!name %in% c(names(formals(fit)), names(formals(simulate)), "network")) {
       return(paste0("--", flag, sign, value))
@@ -68,6 +79,7 @@ reword_flags <- function(text, columns) {
     }
     paste0(if (name %in% switches) paste(name, "= TRUE") else paste0("`", name, "`"), sign, value)
   })
+  gsub(sprintf("(\\w = (?:%s|c\\([^()]*\\)|[\\w.-]+))(?= \\w+ = )", quoted_text), "\\1,", text, perl = TRUE)
 }
 
 are_values <- function(name, items, columns) {

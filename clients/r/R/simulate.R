@@ -41,7 +41,7 @@ simulate <- function(object, ..., graph = NULL, variables = NULL, rows = NULL, d
 
 #' @export
 print.wishbone_simulation <- function(x, ...) {
-  cat(sprintf("Simulated data: %d rows and %d columns, with %d true edges\n", nrow(x$data), ncol(x$data), nrow(x$truth)))
+  cat(sprintf("Simulated data: %d rows, %d columns, %d true edges\n", nrow(x$data), ncol(x$data), nrow(x$truth)))
   cat("Elements: ", toString(names(x)), "\n", sep = "")
   invisible(x)
 }

@@ -30,7 +30,8 @@ read_cells <- function(path, rows = -1) {
 read_table <- function(path, text = character(), rows = -1) {
   cells <- read_cells(path, rows)
   is_number <- function(x) all(grepl(number_pattern, x, perl = TRUE) | x %in% c("NA", "NaN", "Inf", "-Inf"))
-  list2DF(Map(function(x, name) if (name %in% text || !is_number(x)) unguard(x) else parse_numbers(x), cells, names(cells)))
+  convert <- function(x, name) if (name %in% text || !is_number(x)) unguard(x) else parse_numbers(x)
+  list2DF(Map(convert, cells, names(cells)))
 }
 
 read_matrix <- function(path) {

@@ -144,16 +144,17 @@ most 0.01, or for five minutes. Each argument is the flag of \verb{engine fit} o
 to the engine. The same seed gives the command's answer.
 }
 \section{Types of column}{
-\tabular{lll}{
-   column \tab as a variable \tab as a group, subject or covariate \cr
-   numbers \tab to the last bit; \code{NA} and \code{NaN} are missing \tab the same \cr
-   logical \tab 0 and 1 \tab \code{FALSE} and \code{TRUE}; a covariate is 0 and 1 \cr
-   ordered factor \tab the ranks of its levels \tab its labels; a covariate enters as indicators \cr
-   factor, character \tab left out with a warning, unless it holds ordered answers such as Never and Often, or is a factor of two levels that \code{columns} names \tab the same \cr
-   labelled, from haven \tab its codes, less those declared missing \tab its labels; a covariate is its codes unless in \code{factor} \cr
-   date, date-time \tab left out \tab fit for \code{time} and \code{day} \cr
-}
 
+\itemize{
+\item Numbers pass to the last bit. \code{NA} and \code{NaN} are missing.
+\item Logicals are 0 and 1.
+\item An ordered factor is the ranks of its levels. As a covariate, any factor enters as indicators.
+\item Other factors and text are left out with a warning, unless they hold ordered answers such as Never and Often. A
+factor of two levels is kept if \code{columns} names it.
+\item A labelled column from haven is its codes, less those declared missing.
+\item Dates and date-times serve as \code{time} and \code{day}.
+\item Groups, subjects and \code{where} go by the labels.
+}
 
 Row names are not data. A column with no name is \code{V} and its position.
 }

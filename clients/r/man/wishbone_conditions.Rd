@@ -7,15 +7,16 @@
 The engine's messages are raised as R conditions, in R's terms.
 }
 \details{
-\tabular{lll}{
-   class \tab raised \tab fields \cr
-   \code{wishbone_error} \tab for every error \tab \code{problem}, \code{cure}; where known \code{file}, \code{line}, \code{section}, \code{key}, \code{row}, \code{column} and \code{folder} \cr
-   \code{wishbone_input_error} \tab for bad data, arguments or specs \tab the same \cr
-   \code{wishbone_run_error} \tab for a failure while sampling \tab the same, and \code{resumable} \cr
-   \code{wishbone_engine_error} \tab if the engine is absent, too old or too new, or has crashed \tab the same \cr
-   \code{wishbone_warning} \tab for every warning \tab  \cr
-   \code{wishbone_data_warning} \tab for a doubt about the data \tab \code{code}, which \code{accept} takes, and \code{columns} \cr
-   \code{wishbone_interrupt} \tab as an \code{interrupt}, once the engine has saved its chains and ended \tab \code{folder}, which \code{\link[=resume]{resume()}} takes \cr
+\itemize{
+\item \code{wishbone_error} is any error. It has the fields \code{problem} and \code{cure}, and where known \code{file}, \code{line}, \code{section},
+\code{key}, \code{row}, \code{column} and \code{folder}. It is also one of the next three.
+\item \code{wishbone_input_error} is for bad data, arguments or specs.
+\item \code{wishbone_run_error} is for a failure while sampling. \code{resumable} says whether the run can go on.
+\item \code{wishbone_engine_error} is for an engine that is absent, too old or too new, or has crashed.
+\item \code{wishbone_warning} is any warning. A doubt about the data is also a \code{wishbone_data_warning}, with its \code{columns}
+and the \code{code} that \code{accept} takes.
+\item \code{wishbone_interrupt} is an \code{interrupt}, raised once the engine has saved its chains and ended. \code{\link[=resume]{resume()}} takes
+its \code{folder}.
 }
 }
 \examples{

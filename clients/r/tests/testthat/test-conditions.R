@@ -4,6 +4,7 @@ test_that("advice is put in R's terms", {
     "add --layer counts, or leave out --offset and --n" = 'add layer = "counts", or leave out `offset` and `n`',
     "--exclude a,b (in a spec, exclude = [\"a\", \"b\"])" = 'exclude = c("a", "b")',
     "give --time beep in its place" = 'give time = "beep" in its place',
+    "with --time beep --seed 2 --force" = 'with time = "beep", seed = 2, force = TRUE',
     "--group needs a column" = "`group` needs a column",
     "(--header=false reads them)" = "(header = FALSE reads them)",
     "overwrite it with --force" = "overwrite it with force = TRUE",
@@ -22,6 +23,8 @@ test_that("errors carry their place and cure", {
   error <- expect_error(fit(frame), "^the data frame: row 7, column", class = "wishbone_input_error")
   expect_identical(error[c("row", "column")], list(row = 7L, column = "b"))
   expect_true(nzchar(error$cure))
+  expect_error(fit(cbind(normal_frame(), t = c(1, 1:59)), time = "t"), "rows 1 and 2")
+  expect_error(fit(swiss, draws = 1.5), '`draws` cannot be "1.5"')
   expect_error(quick(swiss, out = quick(swiss)$folder), "force = TRUE")
 })
 
@@ -56,8 +59,8 @@ test_that("a time limit leaves a run that says so", {
 # Starts R on a run that would not end, and returns once the engine samples.
 start_endless <- function(out, handler = "") {
   code <- sprintf(
-    "tryCatch(wishbone::fit(swiss, seed = 1, chains = 1, warmup = 50, thin = 50, draws = 1e8, out = '%s')%s); cat('on')",
-    out, handler
+    "tryCatch(wishbone::fit(swiss, %s, out = '%s')%s); cat('on')",
+    "seed = 1, chains = 1, warmup = 50, thin = 50, draws = 1e8", out, handler
   )
   libraries <- c("current", R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = "")
   session <- processx::process$new(

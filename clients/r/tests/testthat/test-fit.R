@@ -49,8 +49,9 @@ test_that("repeated measures give three networks", {
   result <- quick(known$data, subject = "id", time = "time")
   expect_identical(result$networks, c("G", "between", "temporal"))
   expect_identical(weights(result, "within"), weights(result, "G"))
-  expect_identical(weights(result, "temporal")[as.matrix(result$temporal[c("from", "to")])], result$temporal$coefficient)
-  expect_identical(nrow(compare(result, known)$scores), 3L)
+  ends <- as.matrix(result$temporal[c("from", "to")])
+  expect_identical(weights(result, "temporal")[ends], result$temporal$coefficient)
+  expect_identical(nrow(muffled(compare(result, known))$scores), 3L)
   withr::local_pdf(NULL)
   expect_true(plot(result)$temporal$directed)
 })
@@ -66,11 +67,11 @@ test_that("a run resumes to the same draws, without its data frame", {
 test_that("a run is compared with the truth in each form, and with another run", {
   known <- simulate(graph = "cycle", variables = 5, rows = 500)
   result <- quick(known$data)
-  scores <- compare(result, known)$scores
-  expect_identical(scores$auc, 1L)
-  expect_identical(compare(result, known$truth)$scores, scores)
-  expect_identical(compare(result, probabilities(result) > 0.5)$scores$f1, 1L)
-  same <- compare(result, result)
+  scores <- muffled(compare(result, known))$scores
+  expect_equal(scores$auc, 1)
+  expect_identical(muffled(compare(result, known$truth))$scores, scores)
+  expect_equal(muffled(compare(result, probabilities(result) > 0.5))$scores$f1, 1)
+  same <- muffled(compare(result, result))
   expect_identical(same$pairs$first_weight, same$pairs$second_weight)
   expect_output(print(same), "edges")
 })
