@@ -3,6 +3,7 @@
 #' `as_igraph()` and `as_qgraph()` give one network. For the draws, call `posterior::as_draws()` or any of its kin on
 #' the fit. `igraph::as.igraph()` works too.
 #'
+#' @param x A [wishbone_fit].
 #' @inheritParams probabilities
 #' @param threshold Keeps the edges whose probability is above this.
 #' @param ... For `as_qgraph()`, passed on to [qgraph::qgraph()]. `DoNotPlot = FALSE` draws the network at once.

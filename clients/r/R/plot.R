@@ -83,7 +83,9 @@ draw_scene <- function(scene, heaviest, cex, ...) {
     draw_edge(nodes[edges$from[i], ], nodes[edges$to[i], ], edges$weight[i] / heaviest, radius, scene$directed)
   }
   graphics::symbols(nodes$x, nodes$y, rep(radius, nrow(nodes)), inches = FALSE, add = TRUE, bg = "grey92")
-  if (nrow(nodes) <= 150) {
+  if (max(graphics::strwidth(nodes$name, cex = cex)) < 1.8 * radius) {
+    graphics::text(nodes$x, nodes$y, nodes$name, cex = cex, ...)
+  } else if (nrow(nodes) <= 150) {
     graphics::text(nodes$x, nodes$y - radius, nodes$name, pos = 1, offset = 0.2, cex = cex, ...)
   }
 }

@@ -81,6 +81,7 @@ resume <- function(x, draws = NULL, until_mcse = NULL, max_time = NULL, checkpoi
 #' refit samples as with `until_mcse = 0.025, max_time = "1m"`.
 #'
 #' @inheritParams resume
+#' @param max_time The most time for each refit: seconds, a `difftime`, or text such as `"10m"`.
 #' @param edge_prior The probabilities to try; by default a quarter of the run's odds, and four times.
 #' @param scale The scales to try, which may include `"learn"`; by default that, a quarter of the run's, and four times.
 #' @return A data frame with a row for each pair under each prior. The run folder keeps it too.

@@ -45,7 +45,8 @@ records_frame <- function(records, fields = setdiff(names(records[[1]]), "event"
     return(data.frame())
   }
   list2DF(lapply(stats::setNames(nm = fields), function(field) {
-    values <- lapply(records, function(record) record[[field]] %||% NA)
+    values <- lapply(records, function(record) record[[field]] %||% NA_real_)
+    values <- rapply(values, as.double, "integer", how = "replace") # JSON does not tell 1 from 1.0
     if (is.list(values[[1]])) lapply(values, function(x) as.character(unlist(x))) else unlist(values)
   }))
 }

@@ -10,6 +10,8 @@ as_igraph(x, network = NULL, threshold = 0.5)
 as_qgraph(x, network = NULL, threshold = 0.5, ...)
 }
 \arguments{
+\item{x}{A \link{wishbone_fit}.}
+
 \item{network}{Which network, if the run has several: one of \code{x$networks}, a group's value, or \code{"temporal"},
 \code{"within"} or \code{"between"}.}
 

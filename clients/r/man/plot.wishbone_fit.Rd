@@ -15,6 +15,8 @@
 )
 }
 \arguments{
+\item{x}{A \link{wishbone_fit}.}
+
 \item{network}{The networks to draw; by default all, side by side.}
 
 \item{threshold}{Keeps the edges whose probability is above this.}

@@ -27,6 +27,8 @@ sensitivity(
 
 \item{until_mcse}{Samples until every edge has at most this Monte Carlo error. \code{draws} is then a limit.}
 
+\item{max_time}{The most time for each refit: seconds, a \code{difftime}, or text such as \code{"10m"}.}
+
 \item{threads}{The cores to use; by default all. The results do not depend on it.}
 
 \item{quiet}{Whether to hide the progress bar and the engine's choices. Warnings are raised either way.}

@@ -24,7 +24,7 @@ test_that("any name comes back, and can be named", {
   expect_setequal(quick(frame, adjust = names[1:6])$coefficients$covariate, names[1:6])
   expect_identical(variables_of(quick(frame, exclude = 1:9)), names[10:12])
   scores <- muffled(compare(result, result$edges[1:20, ]))$scores
-  expect_identical(scores$missed, sum(result$edges$probability[1:20] <= 0.5))
+  expect_equal(scores$missed, sum(result$edges$probability[1:20] <= 0.5))
   withr::local_pdf(NULL)
   expect_identical(trimws(plot(result)$G$nodes$name)[-3], trimws(names)[-3])
   frame[["g, \"x\"=1"]] <- c("NA", "1")
