@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -40,9 +41,8 @@ func readTOML(name string) (tree map[string]any, err error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
 	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
-	if err != nil {
+	if err = errors.Join(err, file.Close()); err != nil {
 		return nil, err
 	} else if len(raw) > maxSpecBytes {
 		return nil, fmt.Errorf("it has over %d MB; put large matrices in files of their own", maxSpecBytes>>20)

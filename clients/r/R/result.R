@@ -125,9 +125,9 @@ read_fit <- function(folder) {
 read_draws <- function(x) {
   counts <- unlist(x$info$draws)
   chains <- lapply(which(counts > 0), function(chain) {
-    read_table(file.path(folder_of(x), "draws", sprintf("chain-%d.csv", chain)), rows = counts[chain])
+    read_numbers(file.path(folder_of(x), "draws", sprintf("chain-%d.csv", chain)), counts[chain])
   })
-  do.call(rbind, chains)
+  if (length(chains) > 0) as.data.frame(do.call(rbind, chains))
 }
 
 read_precisions <- function(x) {

@@ -37,7 +37,7 @@ lines_as_rows <- function(text, names) {
 }
 
 reword_keys <- function(text) {
-  aside <- sprintf(' \\((?:in a spec,|the flag is) (?:%s|[^()"])*\\)', quoted_text)
+  aside <- sprintf(' \\((?:in a spec,|in Go,|the flag is) (?:%s|[^()"])*\\)', quoted_text)
   text <- gsub(aside, "", text, perl = TRUE)
   text <- gsub(sprintf("(\\w = )\\[(%s)\\]", quoted_text), "\\1\\2", text, perl = TRUE)
   text <- gsub(sprintf("(\\w = )\\[(%s(?:, %s)+)\\]", quoted_text, quoted_text), "\\1c(\\2)", text, perl = TRUE)
@@ -69,7 +69,7 @@ reword_flags <- function(text, columns) {
   pattern <- sprintf("(?<![\\w/-])--([a-z][a-z-]*)(?:(=| (?!--))(%s(?:,%s)*))?", item, item)
   text <- replace_matches(text, pattern, function(flag, sign, value) {
     name <- chartr("-", "_", flag)
-    if (!name %in% c(names(formals(fit)), names(formals(simulate)), "network")) {
+    if (!name %in% c(names(formals(fit)), names(formals(simulate)), "network", switches)) {
       return(paste0("--", flag, sign, value))
     }
     value <- sub("^'(.*)'$", if (sign == "=") "\\1" else '"\\1"', value)

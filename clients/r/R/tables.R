@@ -16,19 +16,36 @@ text_columns <- function(table) {
 # The engine puts an apostrophe before text that a spreadsheet would run as a formula.
 unguard <- function(x) sub("^'(?=[ ']*[-=+@\t\r\n])", "", x, perl = TRUE)
 
-# The columns of one of the engine's files, as text. read.csv() would trim and mend the names.
-read_cells <- function(path, rows = -1) {
-  connection <- file(path, "rt", encoding = "native.enc")
-  on.exit(close(connection))
-  cells <- function(...) {
-    scan(connection, ..., sep = ",", quote = '"', na.strings = character(), quiet = TRUE, encoding = "UTF-8")
-  }
-  header <- cells("", nlines = 1)
-  stats::setNames(cells(rep(list(""), length(header)), nmax = rows, multi.line = FALSE), unguard(header))
+# read.csv() would trim and mend the names.
+scan_cells <- function(connection, ...) {
+  scan(connection, ..., sep = ",", quote = '"', na.strings = character(), quiet = TRUE, encoding = "UTF-8")
 }
 
-read_table <- function(path, text = character(), rows = -1) {
-  cells <- read_cells(path, rows)
+# The columns of one of the engine's files, as text.
+read_cells <- function(path) {
+  connection <- file(path, "rt", encoding = "native.enc")
+  on.exit(close(connection))
+  header <- scan_cells(connection, "", nlines = 1)
+  stats::setNames(scan_cells(connection, rep(list(""), length(header)), multi.line = FALSE), unguard(header))
+}
+
+# The first rows of a file of numbers, as a matrix. Finite numbers are JSON, which saves a string for each cell.
+read_numbers <- function(path, rows) {
+  connection <- file(path, "rt", encoding = "native.enc")
+  on.exit(close(connection))
+  header <- unguard(scan_cells(connection, "", nlines = 1))
+  blocks <- lapply(diff(unique(c(seq(0, rows, by = 2000), rows))), function(count) {
+    text <- paste(readLines(connection, count, ok = FALSE), collapse = ",")
+    if (grepl("[NI]", text, perl = TRUE)) {
+      return(parse_numbers(strsplit(text, ",", fixed = TRUE)[[1]]))
+    }
+    unlist(jsonlite::parse_json(paste0("[", text, "]")))
+  })
+  matrix(as.double(unlist(blocks)), rows, length(header), byrow = TRUE, dimnames = list(NULL, header))
+}
+
+read_table <- function(path, text = character()) {
+  cells <- read_cells(path)
   is_number <- function(x) all(grepl(number_pattern, x, perl = TRUE) | x %in% c("NA", "NaN", "Inf", "-Inf"))
   convert <- function(x, name) if (name %in% text || !is_number(x)) unguard(x) else parse_numbers(x)
   list2DF(Map(convert, cells, names(cells)))

@@ -5,6 +5,7 @@ test_that("advice is put in R's terms", {
     "--exclude a,b (in a spec, exclude = [\"a\", \"b\"])" = 'exclude = c("a", "b")',
     "give --time beep in its place" = 'give time = "beep" in its place',
     "with --time beep --seed 2 --force" = 'with time = "beep", seed = 2, force = TRUE',
+    "add --allow-plugins (in Go, set AllowCommands)" = "add allow_plugins = TRUE",
     "--group needs a column" = "`group` needs a column",
     "(--header=false reads them)" = "(header = FALSE reads them)",
     "overwrite it with --force" = "overwrite it with force = TRUE",

@@ -137,3 +137,8 @@ test_that("what cannot be passed is refused", {
   refused(fit(frame), '"notes"')
   expect_identical(variables_of(quick(frame, exclude = "notes")), c("a", "b", "c"))
 })
+
+test_that("draws are read up to the checkpoint, whatever their values", {
+  file <- withr::local_tempfile(lines = c('a,"K[1,2]"', paste0(1:4000, ",0.1"), "NA,-Inf", "7,"))
+  expect_identical(read_numbers(file, 4001), cbind(a = c(1:4000, NA), "K[1,2]" = c(rep(0.1, 4000), -Inf)))
+})
