@@ -47,7 +47,7 @@ call_engine <- function(command, flags = NULL, arguments = NULL, quiet = TRUE, t
   terms$folder <- last_event(job$events, "folder")$path
   failure <- last_event(job$events, "error")
   if (interrupted || identical(failure$kind, "interrupted")) {
-    raise_interrupt(terms$folder)
+    raise_interrupt(outlast_session(terms$folder))
   }
   for (event in events_of(job$events, "warning")) {
     warn(reword(event$message, terms), event[["code"]], unlist(event$columns))

@@ -56,3 +56,13 @@ new_stage <- function() {
 }
 
 new_folder <- function() tempfile("wishbone-", tempdir(check = TRUE))
+
+# An interrupt ends a script, and with it R's temporary folder. So a default folder moves up beside that.
+outlast_session <- function(folder) {
+  home <- normalizePath(tempdir())
+  if (is.null(folder) || dirname(normalizePath(folder)) != home || !startsWith(basename(folder), "wishbone-")) {
+    return(folder)
+  }
+  lasting <- file.path(dirname(home), basename(folder))
+  if (!interactive() && suppressWarnings(file.rename(folder, lasting))) lasting else folder
+}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/csvout"
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/nodes/graph"
 )
@@ -73,7 +74,7 @@ func readPairs(text string, variables []string, add func(from, to int)) error {
 		for k, column := range []int{from, to} {
 			name := record[column]
 			if !slices.Contains(variables, name) {
-				name = strings.TrimSpace(name)
+				name = strings.TrimSpace(csvout.Unguard(name)) // rows cut from edges.csv have its guards
 			}
 			if ends[k] = slices.Index(variables, name); ends[k] < 0 {
 				line, _ := r.FieldPos(column)

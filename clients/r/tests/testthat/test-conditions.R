@@ -58,17 +58,17 @@ test_that("a time limit leaves a run that says so", {
 })
 
 # Starts R on a run that would not end, and returns once the engine samples.
-start_endless <- function(out, handler = "") {
+start_endless <- function(out, handler = "", seen = out) {
   code <- sprintf(
-    "tryCatch(wishbone::fit(swiss, %s, out = '%s')%s); cat('on')",
-    "seed = 1, chains = 1, warmup = 50, thin = 50, draws = 1e8", out, handler
+    "tryCatch(wishbone::fit(swiss, %s, out = %s)%s); cat('on')",
+    "seed = 1, chains = 1, warmup = 50, thin = 50, draws = 1e8", deparse(out), handler
   )
   libraries <- c("current", R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = "")
   session <- processx::process$new(
     file.path(R.home("bin"), "Rscript"), c("-e", code),
     stdout = "|", stderr = "|", env = libraries, cleanup_tree = TRUE
   )
-  wait_for(function() file.exists(file.path(out, "checkpoints", "chain-1.ckpt")))
+  wait_for(function() length(Sys.glob(file.path(seen, "checkpoints", "chain-1.ckpt"))) > 0)
   list(session = session, engine = ps::ps_children(session$as_ps_handle())[[1]])
 }
 
@@ -105,4 +105,18 @@ test_that("an interrupt with no handler ends a script, and a killed R leaves no 
   started <- start_endless(withr::local_tempfile())
   started$session$signal(9)
   wait_for(function() has_ended(started$engine))
+})
+
+test_that("a script's interrupted run outlasts its session", {
+  needs_engine()
+  skip_on_os("windows")
+  temporary <- withr::local_tempdir()
+  withr::local_envvar(TMPDIR = temporary)
+  started <- start_endless(NULL, seen = file.path(temporary, "*", "wishbone-*"))
+  started$session$interrupt()
+  said <- started$session$read_all_error()
+  started$session$wait()
+  folder <- Sys.glob(file.path(temporary, "wishbone-*"))
+  expect_match(said, basename(folder), fixed = TRUE)
+  expect_identical(muffled(load_fit(folder))$info$status, "interrupted")
 })
