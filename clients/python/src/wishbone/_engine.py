@@ -140,7 +140,7 @@ def _check_protocol(start: Event) -> None:
         return
     age, cure = "old", "install a newer engine, or unset WISHBONE_ENGINE to use the package's own"
     if protocol > PROTOCOL:
-        age, cure = "new", "run pip install --upgrade wishbone-mcmc, or unset WISHBONE_ENGINE to use the package's own"
+        age, cure = "new", "upgrade the package wishbone-mcmc, or unset WISHBONE_ENGINE to use the package's own"
     raise EngineError(
         f"the engine {engine_path()} (version {start.get('version')}) is too {age}: "
         f"it speaks protocol {protocol}, and this package speaks {PROTOCOL}",

@@ -75,7 +75,7 @@ def read_manifest(folder: Path) -> Manifest:
     if manifest["format"] > FORMAT:
         raise EngineError(
             f"{folder} has format {manifest['format']}, and this package reads up to {FORMAT}",
-            "upgrade it with pip install --upgrade wishbone-mcmc",
+            "upgrade the package wishbone-mcmc",
         )
     return manifest
 
