@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,7 +26,7 @@ const (
 	finished    stage = "finished"
 )
 
-// TestStoreFolders is the tool that writes the stored fits. It leaves those that exist alone.
+// TestStoreFolders is the tool that writes the stored folders. It leaves those that exist alone.
 func TestStoreFolders(t *testing.T) {
 	if *storeWith == "" {
 		t.Skip("-store-with names no program")
@@ -42,20 +43,42 @@ func TestStoreFolders(t *testing.T) {
 		{"shared-graph", items + " --layer=gaussian --missing=drop --group=gender --shared-graph --until-mcse=0.015", []stage{afterWarmup}},
 	} {
 		for _, until := range c.stages {
-			keepFolder(t, fitUntil(t, strings.Fields(c.flags), until), c.name+"-"+string(until))
+			command := append([]string{"fit", "-", "--chains=1"}, strings.Fields(c.flags)...)
+			keepFolder(t, runUntil(t, command, firstRows(t, "data/bfi.csv", 70), until), c.name+"-"+string(until))
+		}
+	}
+	// These models have the nodes and moves with a state of their own that the fits above lack.
+	file := regexp.MustCompile(`file = "([^"]+)"`)
+	for model, rows := range map[string]int{
+		"blocks": 70, "counts": 40, "covariates": 70, "iris_mixture": 150, "learned_scale": 47, "logistic": 47,
+		"mixed": 200, "normal_mixture": 150, "repeated": 200, "swiss_studentt": 47,
+	} {
+		text, dir := readText(t, modeltest.Path("models/"+model+".toml")), t.TempDir()
+		data := firstRows(t, file.FindStringSubmatch(text)[1], rows)
+		text = strings.Replace(text, "[plugins.dpmixture]", "", 1) // a child process would make the folder name a path
+		writeTemporary(t, dir, "model.toml", file.ReplaceAllString(text, `file = "-"`))
+		command := []string{"run", filepath.Join(dir, "model.toml"), "--chains=1"}
+		keepFolder(t, runUntil(t, append(command, "--warmup=100", "--draws=10"), data, finished), model)
+		if model == "logistic" {
+			keepFolder(t, runUntil(t, append(command, "--warmup=5000"), data, inWarmup), model+"-"+string(inWarmup))
 		}
 	}
 }
 
-// fitUntil interrupts a fit after shorter or longer delays, until every chain is at the
-// given stage. The rows come on standard input, so that the folder names no path.
-func fitUntil(t *testing.T, flags []string, until stage) string {
+func firstRows(t *testing.T, file string, rows int) string {
 	t.Helper()
-	rows := strings.Join(strings.SplitAfter(readText(t, modeltest.Path("models/data/bfi.csv")), "\n")[:71], "")
+	lines := strings.SplitAfter(readText(t, modeltest.Path("models/"+file)), "\n")
+	return strings.Join(lines[:min(rows+1, len(lines))], "")
+}
+
+// runUntil interrupts a command after shorter or longer delays, until every chain is at the
+// given stage. The rows come on standard input, so that the folder names no path.
+func runUntil(t *testing.T, command []string, rows string, until stage) string {
+	t.Helper()
 	delay := 100 * time.Millisecond
 	for range 200 {
 		out := filepath.Join(t.TempDir(), "out")
-		cmd := exec.CommandContext(t.Context(), *storeWith, append([]string{"fit", "-", "--out", out, "--chains=1"}, flags...)...)
+		cmd := exec.CommandContext(t.Context(), *storeWith, append(command, "--out", out)...)
 		cmd.Stdin, cmd.Stderr = strings.NewReader(rows), t.Output()
 		if until == finished {
 			modeltest.Must(t, cmd.Run())
@@ -78,7 +101,7 @@ func fitUntil(t *testing.T, flags []string, until stage) string {
 			return out
 		}
 	}
-	t.Fatalf("no delay left %v %s", flags, until)
+	t.Fatalf("no delay left %v %s", command, until)
 	return ""
 }
 
