@@ -22,10 +22,11 @@ const maxSpecBytes = 16 << 20
 // Loading the spec would not do, since it need not be valid until then.
 func readSpecCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:    "read-spec SPEC",
-		Short:  "Print a TOML file as JSON, without validating it",
-		Hidden: true,
-		Args:   oneArgument("the spec"),
+		Use:     "read-spec SPEC",
+		Short:   "Print a TOML file as JSON, without validating it",
+		Example: "  engine read-spec models/iris.toml",
+		Hidden:  true,
+		Args:    oneArgument("the spec"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			tree, err := readTOML(args[0])
 			if err != nil {
