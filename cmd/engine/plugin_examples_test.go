@@ -1,3 +1,5 @@
+//go:build integration
+
 package main
 
 import (
@@ -65,8 +67,7 @@ func runLaplace(t *testing.T, spec string) {
 	}
 }
 
-func TestGoPluginExample(t *testing.T) {
-	modeltest.Long(t)
+func TestIntegrationGoPluginExample(t *testing.T) {
 	program := buildGoPlugin(t)
 	spec := writeTemporary(t, filepath.Dir(program), "model.toml", exampleFile(t, "goplugin/model.toml"))
 	output := commandEnds(t, exitDone, "plugin", "check", program, "--set", "step=0.5", "--spec", spec)
@@ -84,8 +85,7 @@ func TestGoPluginExample(t *testing.T) {
 	}
 }
 
-func TestWrongPluginIsCaught(t *testing.T) {
-	modeltest.Long(t)
+func TestIntegrationWrongPluginIsCaught(t *testing.T) {
 	wrong := strings.Replace(exampleFile(t, "goplugin/walk.go"), "< logRatio", "< 0.75*logRatio", 1)
 	dir := t.TempDir()
 	overlay, err := json.Marshal(map[string]map[string]string{"Replace": {"walk.go": writeTemporary(t, dir, "walk.go", wrong)}})
