@@ -1,9 +1,12 @@
 package engine
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/wishbone/wishbone/internal/base/headroom"
 )
 
 // ErrNoDraws is returned for a summary of a run that has kept no draw yet.
@@ -15,7 +18,8 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 	for _, move := range m.plan.Moves {
 		result.Moves = append(result.Moves, MoveResult{move, map[string]int64{}})
 	}
-	var chains []*checkpoint // those with a draw
+	states := map[string][][]byte{} // by node, of the chains that have a draw
+	var pointwise [][]byte
 	for number := 1; number <= m.spec.Run.Chains; number++ {
 		saved, err := m.loadCheckpoint(store, number)
 		if err != nil {
@@ -25,17 +29,21 @@ func (m *Model) Summarize(ctx context.Context, store Store) (*Result, error) {
 		if saved.kept == 0 {
 			continue
 		}
-		chains = append(chains, saved)
+		// Copies let the rest of the checkpoint go.
+		for name, node := range saved.nodes {
+			states[name] = append(states[name], bytes.Clone(node.state))
+		}
+		pointwise = append(pointwise, bytes.Clone(saved.pointwise))
 		for i, move := range saved.moves {
 			for name, n := range move.counts {
 				result.Moves[i].Counts[name] += n
 			}
 		}
 	}
-	if chains == nil {
+	if pointwise == nil {
 		return nil, ErrNoDraws
 	}
-	if err := m.publish(ctx, chains, result); err != nil {
+	if err := m.publish(ctx, states, pointwise, result); err != nil {
 		return nil, err
 	}
 	result.settleSamples()
@@ -61,25 +69,23 @@ func (m *Model) loadCheckpoint(store Store, number int) (*checkpoint, error) {
 	return saved, m.matches(saved)
 }
 
-func (m *Model) publish(ctx context.Context, chains []*checkpoint, result *Result) (err error) {
+// publish takes each node's states out of the map, so that a node can free them once it has read them.
+func (m *Model) publish(ctx context.Context, states map[string][][]byte, pointwise [][]byte, result *Result) (err error) {
+	headroom.Tidy(ctx)
 	g, err := m.build(ctx)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, g.close()) }()
 	defer catch(&err)
-	states := func(of func(*checkpoint) []byte) (all [][]byte) {
-		for _, saved := range chains {
-			all = append(all, of(saved))
-		}
-		return all
-	}
 	for _, v := range g.order {
 		recorder, ok := As[Recorder](v.node)
 		if !ok {
 			continue
 		}
-		findings, err := recorder.Publish(ctx, states(func(c *checkpoint) []byte { return c.nodes[v.name].state }))
+		own := states[v.name]
+		delete(states, v.name)
+		findings, err := recorder.Publish(ctx, own)
 		if err == nil {
 			err = result.merge(findings, v.name)
 		}
@@ -87,5 +93,5 @@ func (m *Model) publish(ctx context.Context, chains []*checkpoint, result *Resul
 			return fmt.Errorf("summarising node %s: %w", v.name, err)
 		}
 	}
-	return publishWAIC(g, states(func(c *checkpoint) []byte { return c.pointwise }), result)
+	return publishWAIC(g, pointwise, result)
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/headroom"
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/measure"
 	"github.com/wishbone/wishbone/internal/model/tally"
@@ -133,6 +134,7 @@ func (n *Node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 			pools[i].Add(net.tally)
 		}
 	}
+	headroom.Tidy(ctx)
 	prior := n.marginalPrior()
 	for i, net := range n.networks {
 		result := pools[i].Network(prior.At)

@@ -27,6 +27,7 @@ func (r *Room) lower(bytes float64, limit string) {
 type (
 	roomKey     struct{}
 	wholeRunKey struct{}
+	tidyKey     struct{}
 )
 
 // Left returns the room under the tightest limit, or the one given to [With].
@@ -50,6 +51,18 @@ func ForWholeRun(ctx context.Context) context.Context {
 
 // WholeRun reports whether ctx comes from [ForWholeRun].
 func WholeRun(ctx context.Context) bool { return ctx.Value(wholeRunKey{}) != nil }
+
+// WithTidy gives [Tidy] a function to call, which hands unused memory back to the system.
+func WithTidy(ctx context.Context, tidy func()) context.Context {
+	return context.WithValue(ctx, tidyKey{}, tidy)
+}
+
+// Tidy marks a place where one phase has dropped its memory, and the next is about to take its own.
+func Tidy(ctx context.Context) {
+	if tidy, ok := ctx.Value(tidyKey{}).(func()); ok {
+		tidy()
+	}
+}
 
 // Ledger is a node's scope that keeps account of memory.
 type Ledger interface {

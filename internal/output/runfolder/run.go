@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/headroom"
 	"github.com/wishbone/wishbone/internal/output/report"
 )
 
@@ -24,7 +25,7 @@ func (f *Folder) Run(ctx context.Context, options engine.RunOptions) (*engine.Re
 	}
 	defer s.release()
 	options.Store = s
-	result, err := f.model.Run(ctx, options)
+	result, err := f.model.Run(headroom.WithTidy(ctx, f.Tidy), options)
 	err = cmp.Or(err, s.close())
 	return result, f.end(ctx, func() error {
 		if err != nil {
@@ -107,7 +108,7 @@ func (f *Folder) result(ctx context.Context, s *store) (*engine.Result, error) {
 	if err := f.match(); err != nil {
 		return nil, err
 	}
-	return f.model.Summarize(ctx, s)
+	return f.model.Summarize(headroom.WithTidy(ctx, f.Tidy), s)
 }
 
 // Summarize is Result that also writes the tables and the page. The run may be going on.
