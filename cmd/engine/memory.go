@@ -23,7 +23,11 @@ func keepMemoryLow() {
 		return
 	}
 	debug.SetGCPercent(12)
-	ballast := make([]byte, ballastBytes)
+	// Go clears, and so touches, the whole of an array that overlaps used memory. Hence the pieces.
+	var ballast [ballastBytes >> 20][]byte
+	for i := range ballast {
+		ballast[i] = make([]byte, 1<<20)
+	}
 	// A checkpoint seldom fits the gaps that earlier arrays have left, so those go back to the system.
 	// It is dropped after the collection that it has set off, so another follows in the next quiet spell.
 	var tidied, before uint64
