@@ -101,7 +101,7 @@ def test_temporary_files_go_at_exit(tmp_path):
     [
         ("echo 'unknown flag: --json' >&2; exit 2", "too old"),
         ("""echo '{"event":"start","protocol":0,"version":"v0"}'""", "too old"),
-        ("""echo '{"event":"start","protocol":2,"version":"v9"}'; cat""", "version v9.*too new.*pip install"),
+        ("""echo '{"event":"start","protocol":2,"version":"v9"}'; cat""", "version v9.*too new.*upgrade the package"),
         ("""echo '{"event":"start","protocol":1}'; kill -9 $$""", "killed by signal 9"),
     ],
 )
