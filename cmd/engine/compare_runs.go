@@ -17,10 +17,12 @@ import (
 // compareRuns sets networks of two runs side by side: that of a name, or else all that both have.
 func compareRuns(cmd *cobra.Command, first, second []graphview.Network, name string) error {
 	w, compared := cmd.OutOrStdout(), 0
+	chosen, err := chooseNetwork(first, name)
+	if name != "" && err != nil {
+		return err
+	}
 	for i, n := range first {
-		if at, err := chooseNetwork(first, name); name != "" && err != nil {
-			return err
-		} else if name != "" && at != i {
+		if name != "" && i != chosen {
 			continue
 		}
 		k := counterpart(first, second, i, name != "")
@@ -69,10 +71,7 @@ func printAgreement(w io.Writer, title string, first, second graphview.Network, 
 	if a.Variables < max(len(first.Variables), len(second.Variables)) {
 		fmt.Fprintf(w, "Only the %d variables of both runs count. Each run's edges are given its own other variables.\n", a.Variables)
 	}
-	weights, to := "partial correlation", "to"
-	if first.Directed {
-		weights, to = "coefficient", "to (next time)"
-	}
+	to, weights := headingsOf(first)
 	fmt.Fprintf(w, "The %ss correlate by %s. The probabilities differ most here:\n\n", weights, describe.Fixed(a.Correlation, "%.3f"))
 	both := func(pair [2]engine.Edge, format string, figure func(engine.Edge) float64) string {
 		return describe.Fixed(figure(pair[0]), format) + " and " + describe.Fixed(figure(pair[1]), format)

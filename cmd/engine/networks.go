@@ -51,6 +51,14 @@ func titleOf(networks []graphview.Network, i int) string {
 	return networks[i].Name + " (within)"
 }
 
+// headingsOf names the columns of an edge's end and of its weight.
+func headingsOf(n graphview.Network) (to, weight string) {
+	if n.Directed {
+		return "to (next time)", "coefficient"
+	}
+	return "to", "partial correlation"
+}
+
 // chooseNetwork returns the place of the network of that name, or of the only one.
 func chooseNetwork(networks []graphview.Network, name string) (int, error) {
 	var names []string

@@ -100,10 +100,7 @@ func printNetwork(w io.Writer, n graphview.Network) {
 			describe.BayesFactor(e), describe.Fixed(e.PartialCorrelation, "%+.3f"),
 		})
 	}
-	to, size := "to", "partial correlation"
-	if n.Directed {
-		to, size = "to (next time)", "coefficient"
-	}
+	to, size := headingsOf(n)
 	printTable(w, []string{"from", to, "probability", "mcse", "Bayes factor", size}, rows)
 }
 

@@ -48,14 +48,9 @@ func PoolIndicators(chains []*Indicators, prior float64) (probability, mcse, fac
 		pool.Add(&Network{edges: chain.events})
 		events = len(chain.events.sum)
 	}
-	draws := float64(pool.draws)
+	probability, mcse, factor = make([]float64, events), make([]float64, events), make([]float64, events)
 	for event := range events {
-		mean := pool.mean(event)
-		if mean >= 1-certain(draws) {
-			mean = 1
-		}
-		probability, mcse = append(probability, mean), append(mcse, pool.standardError(event))
-		factor = append(factor, bayesFactor(mean, prior, draws))
+		probability[event], mcse[event], factor[event] = pool.judge(event, prior)
 	}
 	return probability, mcse, factor
 }

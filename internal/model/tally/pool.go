@@ -46,7 +46,7 @@ func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
 	if p.listed != nil {
 		return p.listedNetwork()
 	}
-	n, nan := float64(p.draws), math.NaN()
+	nan := math.NaN()
 	result := engine.Network{Edges: make([]engine.Edge, 0, p.p*(p.p-1)/2)}
 	if p.withPrecision {
 		result.Precision, result.Strength = mat.NewSymDense(p.p, nil), p.strength()
@@ -56,10 +56,7 @@ func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
 		for j := i + 1; j < p.p; j++ {
 			pair := len(result.Edges)
 			e := engine.Edge{From: i, To: j, PartialCorrelation: nan, PartialCorrelationSD: nan, Correlation: nan, PartialCorrelationQ5: nan, PartialCorrelationQ95: nan}
-			if e.Probability, e.MCSE = p.mean(pair), p.standardError(pair); e.Probability >= 1-certain(n) {
-				e.Probability = 1
-			}
-			e.BayesFactor = bayesFactor(e.Probability, prior(i, j), n)
+			e.Probability, e.MCSE, e.BayesFactor = p.judge(pair, prior(i, j))
 			result.Edges = append(result.Edges, e)
 		}
 		if p.withPrecision {
@@ -71,6 +68,15 @@ func (p *Pool) Network(prior func(i, j int) float64) engine.Network {
 		result.Sample = pooledSample{p.Samples(), p.places, p.caveat()}
 	}
 	return result
+}
+
+// judge gives an event its probability, Monte Carlo error and Bayes factor.
+func (p *Pool) judge(event int, prior float64) (probability, mcse, factor float64) {
+	draws := float64(p.draws)
+	if probability = p.mean(event); probability >= 1-certain(draws) {
+		probability = 1
+	}
+	return probability, p.standardError(event), bayesFactor(probability, prior, draws)
 }
 
 // fillRow gives variable i its row of the mean precision, and its correlations with the later ones.

@@ -22,7 +22,7 @@ const (
 
 type group struct {
 	level, suffix string
-	scales        *levelScales // of repeated measures
+	scales        levelScales // of repeated measures
 }
 
 func (c *Choice) chooseGroups(ctx context.Context, source table.Source, t *table.Table) error {

@@ -99,18 +99,14 @@ func (c *Choice) writeRepeated(s *specText, g group, prior string) {
 		if !c.SharedGraph {
 			graph += g.suffix
 		}
-		if !c.SharedGraph || g == c.groups[0] {
+		if !c.SharedGraph || g.suffix == c.groups[0].suffix {
 			s.node(graph, "graph", "the network of the subjects' means")
 			s.key("edge_prior", prior, "")
 			c.writeCommunities(s)
 		}
 		s.node("K_between"+g.suffix, "gwishart", "")
 		s.key("graph", quote(graph), "")
-		if g.scales != nil {
-			c.writeLevelWishart(s, g.scales.between, "the variance of the subjects' observed means")
-		} else {
-			c.writeWishart(s)
-		}
+		c.writeLevelWishart(s, g.scales.between, "the variance of the subjects' observed means")
 		s.node("means"+g.suffix, "subjects", "each subject's latent means")
 		s.key("precision", quote("K_between"+g.suffix), "")
 		s.key("observed", data, "")

@@ -46,7 +46,7 @@ func (c *Choice) chooseLevelScales(ctx context.Context, t *table.Table) error {
 				bySubject[subject] = append(bySubject[subject], row)
 			}
 		}
-		scales := &levelScales{}
+		scales := &c.groups[i].scales
 		for j := range t.Columns {
 			within, between, total := levelVariances(values, j, bySubject)
 			unit := multiple
@@ -55,7 +55,6 @@ func (c *Choice) chooseLevelScales(ctx context.Context, t *table.Table) error {
 			}
 			scales.within, scales.between = append(scales.within, within*unit), append(scales.between, between*unit)
 		}
-		c.groups[i].scales = scales
 	}
 	c.say("spread", "each level's prior is scaled to its own variances: of the rows about their subjects' means, and of those means")
 	return nil
@@ -89,7 +88,12 @@ func levelVariances(y *mat.Dense, j int, bySubject [][]int) (within, between, to
 	return usable(within / float64(len(cells)-len(means))), usable(stat.Variance(means, nil)), total
 }
 
+// writeLevelWishart writes the plain prior where there is no diagonal.
 func (c *Choice) writeLevelWishart(s *specText, diagonal []float64, comment string) {
+	if diagonal == nil {
+		c.writeWishart(s)
+		return
+	}
 	var numbers []string
 	for _, x := range diagonal {
 		numbers = append(numbers, number(strconv.FormatFloat(x, 'g', 2, 64)))

@@ -55,11 +55,7 @@ func (c *Choice) Spec(file string, run engine.Settings) string {
 		}
 		s.node("K"+g.suffix, "gwishart", "the precision matrix, zero off the graph")
 		s.key("graph", quote(graphs[len(graphs)-1]), "")
-		if g.scales != nil {
-			c.writeLevelWishart(&s, g.scales.within, "each column's variance within subjects")
-		} else {
-			c.writeWishart(&s)
-		}
+		c.writeLevelWishart(&s, g.scales.within, "each column's variance within subjects")
 		if c.isRepeated() {
 			c.writeRepeated(&s, g, prior)
 			continue
@@ -91,7 +87,7 @@ func (c *Choice) writeData(s *specText, file string, g group) {
 	s.key("file", quote(file), "")
 	s.list("columns", t.Columns)
 	s.list("exclude", t.Exclude)
-	if c.rare != nil && g == c.groups[0] {
+	if c.rare != nil && g.suffix == c.groups[0].suffix {
 		s.line("# Left out as rare: " + strings.Join(c.rare, ", "))
 	}
 	if len(t.Columns)+len(t.Exclude) == 0 {
