@@ -33,9 +33,8 @@ func (c Config) withDefaults() Config {
 
 const (
 	deepest = 20
-	// Up to fullRank coordinates, "auto" searches all directions. Up to mostSearched, it
-	// searches lowRank of them, and above that none.
-	fullRank, lowRank, mostSearched = 100, 48, 2000
+	// A metric may be dense up to mostDense coordinates, and is diagonal above mostSearched.
+	mostDense, mostSearched = 2000, 20000
 )
 
 // NewMove builds the move.
@@ -57,33 +56,58 @@ func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, e
 	if n == 0 {
 		return nil, fmt.Errorf("%s has no free coordinate to update; leave the move out to get the default", target.Name())
 	}
-	if c.Metric == "dense" && n > mostSearched {
-		return nil, engine.KeyErrorf("metric", `"dense" serves up to %d coordinates, and there are %d; use "auto"`, mostSearched, n)
+	if c.Metric == "dense" && n > mostDense {
+		return nil, engine.KeyErrorf("metric", `"dense" serves up to %d coordinates, and there are %d; use "auto"`, mostDense, n)
 	}
 	var values targets
 	for _, t := range engine.TargetsOf(target) {
 		values = append(values, t.Node().Value())
 	}
-	rank, worth := c.search(n)
-	in := &integrator{model: model, metric: newMetric(n, rank)}
+	search := c.search(n)
+	if search.hubs > 0 {
+		if search.few, err = shortNodes(target, search.hubs); err != nil {
+			return nil, err
+		}
+	}
+	in := &integrator{model: model, metric: newMetric(n, search.most(n))}
 	return &move{
 		config: c, name: target.Name(), tree: newTree(in, values, c.MaxDepth),
-		warmup: newWarmup(n, rank, worth),
+		warmup: newWarmup(n, search),
 	}, nil
 }
 
-// search gives the number of directions among which the metric is sought, and the factor in
-// variance that pays for one. Each costs 8n operations in every leapfrog step.
-func (c Config) search(n int) (rank int, worth float64) {
+// search says among which directions the metric is sought.
+type search struct {
+	// whole means all of them, once a window has enough pairs. Otherwise there are two for each of the hubs, and the blind ones.
+	whole       bool
+	hubs, blind int
+	few         []int // see [hubs]
+	// worth is the factor by which a direction's variance must differ from 1 to be kept. Each costs 8n operations in every leapfrog step.
+	worth float64
+	// room is the number of pairs that a window holds.
+	room int
+}
+
+func (s search) most(n int) int {
+	if s.whole {
+		return n
+	}
+	return 2*s.hubs + s.blind
+}
+
+func (c Config) search(n int) search {
+	hubs := min(32, n/5)
 	switch {
 	case c.Metric == "diagonal" || n == 1 || n > mostSearched:
-		return 0, 0
+		return search{}
 	case c.Metric == "dense":
-		return n, 1
+		return search{whole: true, worth: 1, room: max(400, 3*n)}
 	case n <= 32:
-		return n, 1.25
-	case n <= fullRank:
-		return n, 1.7
+		return search{whole: true, worth: 1.25, room: 400}
+	case n <= 100:
+		return search{whole: true, hubs: hubs, worth: 1.7, room: 400}
+	case n <= mostDense:
+		return search{hubs: hubs, blind: 48, worth: 2, room: 400}
 	}
-	return lowRank, 2
+	return search{hubs: 20, worth: 2, room: 100}
 }

@@ -16,45 +16,58 @@ import (
 // It takes them from three quarters of a window's pairs, and measures the scale of each on
 // the rest, so that a direction which only fits noise comes out near 1 and is dropped.
 type finder struct {
-	n, rank int
-	// worth is the factor by which a direction's variance must differ from 1 to be kept.
-	worth float64
-	basis []float64 // rank × n, orthonormal; nil if the rank is n
+	search
+	n int
+	// rank is the number of directions in the present search. If that is less than n, basis holds them, orthonormal.
+	rank  int
+	basis []float64
+	hubs  *hubs
 	// Work space: rank × rank, and vectors.
 	jumps, slopes, product []float64
 	x, g, values, work     []float64
 	along                  []float64 // one for each pair
 }
 
-func newFinder(n, rank, room int, worth float64) *finder {
-	square := func() []float64 { return make([]float64, rank*rank) }
-	f := &finder{
-		n: n, rank: rank, worth: worth, jumps: square(), slopes: square(), product: square(),
-		x: make([]float64, rank), g: make([]float64, rank), values: make([]float64, rank),
-		work: make([]float64, 3*rank), along: make([]float64, room),
+func newFinder(n int, s search) *finder {
+	most := s.most(n)
+	square := func() []float64 { return make([]float64, most*most) }
+	return &finder{
+		search: s, n: n, basis: make([]float64, (2*s.hubs+s.blind)*n), hubs: newHubs(n, s),
+		jumps: square(), slopes: square(), product: square(),
+		x: make([]float64, most), g: make([]float64, most), values: make([]float64, most),
+		work: make([]float64, 3*most), along: make([]float64, s.room),
 	}
-	if rank < n {
-		f.basis = make([]float64, rank*n)
-	}
-	return f
 }
 
-// needs is the fewest pairs that are worth a search.
-func (f *finder) needs() int { return f.rank + 4 }
+// chooseBasis takes as many directions as the window's pairs can tell apart, and reports whether there are any.
+func (f *finder) chooseBasis(in *integrator, at *point, w *window) bool {
+	const spare, pairsForHub = 4, 4
+	pairs := w.held()
+	if f.rank = f.n; !f.whole || pairs < f.n+spare {
+		f.rank = f.hubs.span(f.basis, in, at, w, min(f.search.hubs, pairs/pairsForHub))
+		if blind := min(f.blind, pairs/2-f.rank); blind >= 2 {
+			f.span(w, blind/2)
+		}
+	}
+	f.x, f.g, f.values = f.x[:f.rank], f.g[:f.rank], f.values[:f.rank]
+	square := f.rank * f.rank
+	f.jumps, f.slopes, f.product = f.jumps[:square], f.slopes[:square], f.product[:square]
+	return f.rank > 0
+}
 
 func heldOut(pair int) bool { return pair%4 == 3 }
 
-// extend spoils the window, from which m has just been rescaled.
-func (f *finder) extend(m *metric, w *window) {
-	pairs := w.held()
+// extend spoils the window, which ended at the given point, and from which the metric has just been rescaled.
+func (f *finder) extend(in *integrator, at *point, w *window) {
+	m, pairs := in.metric, w.held()
 	for k := range pairs {
 		x, g := row(w.jumps, k, f.n), row(w.slopes, k, f.n)
 		for i, scale := range m.scale {
 			x[i], g[i] = x[i]/scale, g[i]*scale
 		}
 	}
-	if f.basis != nil {
-		f.span(w)
+	if !f.chooseBasis(in, at, w) {
+		return
 	}
 	f.scatter(f.jumps, w.jumps, pairs)
 	f.scatter(f.slopes, w.slopes, pairs)
@@ -63,7 +76,7 @@ func (f *finder) extend(m *metric, w *window) {
 	}
 	for k := range f.rank {
 		v := m.direction(k)
-		if f.basis == nil {
+		if f.rank == f.n {
 			copy(v, row(f.jumps, k, f.rank))
 		} else {
 			clear(v)
@@ -99,7 +112,7 @@ func (f *finder) takeOut(v, rows []float64, pairs int) (squares float64) {
 
 // bulk is the variance of a typical direction: of those outside the basis, or the median if there are none.
 func (f *finder) bulk(w *window) float64 {
-	if f.basis == nil {
+	if f.rank == f.n {
 		copy(f.x, f.values)
 		slices.Sort(f.x)
 		return f.x[f.rank/2]
@@ -114,12 +127,13 @@ func (f *finder) bulk(w *window) float64 {
 	return math.Sqrt(jumps / slopes)
 }
 
-// span fills half the basis with the widest directions of the jumps, and half with those of
+// span adds to the basis so many of the widest directions of the jumps, and as many of
 // the slopes, which are the posterior's narrowest. It takes two rounds of subspace iteration.
-func (f *finder) span(w *window) {
-	pairs, half := w.held(), f.rank/2
+func (f *finder) span(w *window, half int) {
+	pairs, first := w.held(), f.rank
+	f.rank += 2 * half
 	for side, rows := range [2][]float64{w.jumps, w.slopes} {
-		basis := f.basis[side*half*f.n:]
+		basis := f.basis[(first+side*half)*f.n:]
 		for round := range 2 {
 			for k := range half {
 				v := row(basis, k, f.n)
@@ -136,7 +150,7 @@ func (f *finder) span(w *window) {
 			}
 		}
 	}
-	for k := half; k < f.rank; k++ {
+	for k := first; k < f.rank; k++ {
 		orthonormalize(f.basis, k, f.n)
 	}
 }
@@ -160,7 +174,7 @@ func (f *finder) scatter(dst, rows []float64, pairs int) {
 			continue
 		}
 		x := row(rows, pair, f.n)
-		if f.basis != nil {
+		if f.rank < f.n {
 			for k := range f.x {
 				f.x[k] = kernel.Dot(x, row(f.basis, k, f.n))
 			}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/model/expr"
 )
 
 // candidate is an unknown node that the move could take.
@@ -62,7 +63,7 @@ func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*c
 			if err != nil {
 				continue // the engine reports it, under the node's name
 			}
-			c.conjugate = own != nil && !own.Info().Fallback
+			c.conjugate = own != nil && !own.Info().Fallback && !isEffect(target, open)
 			if closer, ok := own.(io.Closer); ok {
 				if err := closer.Close(); err != nil {
 					return nil, err
@@ -78,6 +79,19 @@ func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*c
 		}
 	}
 	return candidates, nil
+}
+
+// isEffect reports whether the target is a normal vector below an unknown continuous node. Drawn in turn,
+// the two would hold each other in place wherever the data are weak.
+func isEffect(target engine.Target, open []engine.Target) bool {
+	terms, ok := engine.As[expr.Elementwise](target.Node())
+	if !ok || terms.Law().Kind != expr.Normal || len(target.Node().Value().Data()) == 1 {
+		return false
+	}
+	return slices.ContainsFunc(open, func(other engine.Target) bool {
+		info := other.Node().Info()
+		return !info.Observed && info.Domain.Kind == engine.Continuous && slices.Contains(terms.Law().Parents, other.Node().Value())
+	})
 }
 
 // walled reports whether the node bounds a child that would not move with it. The density then

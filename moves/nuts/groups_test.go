@@ -32,6 +32,9 @@ nodes.y = { type = "poisson", rate = "exp(c)", observed = "d.y" }`, []string{"a,
 nodes.b = { type = "gamma", shape = 1, rate = 1 }
 nodes.c = { type = "gamma", size = 3, shape = "a", rate = "b" }
 nodes.y = { type = "poisson", rate = "c * d.x", observed = "d.y" }`, nil},
+		"normal effects": {a + `nodes.b = { type = "half-normal", sd = 1 }
+nodes.c = { type = "normal", size = 3, mean = 0, sd = "b" }
+nodes.y = { type = "normal", mean = "a + cumsum(c)", sd = 1, observed = "d.y" }`, []string{"a, b, c"}},
 		"a field": {a + `nodes.G = { type = "graph", variables = 3, edges = [[1, 2], [2, 3]] }
 nodes.f = { type = "icar", graph = "G" }
 nodes.y = { type = "poisson", rate = "exp(a + f)", observed = "d.y" }`, []string{"a, f"}},

@@ -19,14 +19,11 @@ type warmup struct {
 	age, size, retuned int
 }
 
-func newWarmup(n, rank int, worth float64) *warmup {
-	w := &warmup{before: newPoint(n), size: firstWindow, step: stepSize{current: 1}}
-	room := 0
-	if rank > 0 {
-		room = max(400, 3*rank)
-		w.finder = newFinder(n, rank, room, worth)
+func newWarmup(n int, s search) *warmup {
+	w := &warmup{before: newPoint(n), size: firstWindow, step: stepSize{current: 1}, window: newWindow(n, s.room)}
+	if s.room > 0 {
+		w.finder = newFinder(n, s)
 	}
-	w.window = newWindow(n, room)
 	return w
 }
 
@@ -85,8 +82,8 @@ func (m *move) renewMetric(rng *engine.Rand) {
 	w := m.warmup
 	if w.window.count >= 3 {
 		w.window.rescale(m.metric)
-		if w.finder != nil && w.window.held() >= w.finder.needs() {
-			w.finder.extend(m.metric, w.window)
+		if w.finder != nil {
+			w.finder.extend(m.integrator, &m.chosen.point, w.window)
 		}
 	}
 	w.window.reset()
@@ -104,7 +101,7 @@ func (m *move) retune(rng *engine.Rand, done int) {
 		return
 	}
 	m.reread()
-	m.metric.stretch, w.size = m.metric.stretch[:0], 2*firstWindow
+	w.size = 2 * firstWindow
 	if m.chosen.finite() {
 		w.step.restart(m.findStep(rng, w.step.current))
 	}

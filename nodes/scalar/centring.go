@@ -29,6 +29,7 @@ type centring struct {
 	value       *engine.Value
 	adjoint     []float64
 	byPrecision bool
+	blended     bool
 	tape        *expr.Tape
 	inputs      [roots]input
 	elements    []centred
@@ -56,6 +57,8 @@ type centred struct {
 	k, c, sd, x float64
 	// effect and slope summarise e, and the derivative in e of the rest of the log density.
 	effect, slope running
+	// prior is the mean of e's prior variance.
+	prior float64
 }
 
 // running is a mean, and the sum of squares around it.
@@ -78,7 +81,7 @@ func newCentring(n *node, adjoints engine.Adjoints) (engine.Chart, error) {
 	if err != nil || tape.Adjoint(rootMean) == nil && tape.Adjoint(rootSpread) == nil && tape.Adjoint(rootScale) == nil {
 		return nil, err
 	}
-	c := &centring{value: n.value, adjoint: adjoints(n.value), byPrecision: law.byPrecision, tape: tape, elements: make([]centred, n.Terms())}
+	c := &centring{value: n.value, adjoint: adjoints(n.value), byPrecision: law.byPrecision, blended: effect.Blended, tape: tape, elements: make([]centred, n.Terms())}
 	for root := range c.inputs {
 		c.inputs[root] = newInput(tape, root)
 	}
@@ -180,10 +183,13 @@ func (c *centring) Observe() {
 		e, t := &c.elements[i], c.inputs[rootScale].at(i)
 		e.effect.add(c.inputs[rootShift].at(i)+t*e.x, c.observed)
 		e.slope.add(c.adjoint[i]/t, c.observed)
+		e.prior += (t*t/e.k - e.prior) / float64(c.observed)
 	}
 }
 
 // Retune takes q as the ratio of the slope's sd to the effect's, which is exact where the slope is h - q·e.
+// In a series of sums, the data may pin each given the rest and yet say little of it alone.
+// q is then at most the precision that the draws have gained on the prior.
 func (c *centring) Retune() bool {
 	if c.observed < leastToCentre {
 		return false
@@ -192,6 +198,9 @@ func (c *centring) Retune() bool {
 	for i := range c.elements {
 		e := &c.elements[i]
 		q := math.Sqrt(e.slope.squares / e.effect.squares)
+		if c.blended {
+			q = min(q, max(float64(c.observed-1)/e.effect.squares-1/e.prior, 0))
+		}
 		if h := e.slope.mean + q*e.effect.mean; finite.has(h) && finite.has(q) {
 			e.q, e.h, changed = q, h, true
 		}
@@ -202,7 +211,7 @@ func (c *centring) Retune() bool {
 }
 
 func (e *centred) state() []*float64 {
-	return []*float64{&e.q, &e.h, &e.effect.mean, &e.effect.squares, &e.slope.mean, &e.slope.squares}
+	return []*float64{&e.q, &e.h, &e.effect.mean, &e.effect.squares, &e.slope.mean, &e.slope.squares, &e.prior}
 }
 
 func (c *centring) SaveState() ([]byte, error) {

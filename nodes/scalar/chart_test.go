@@ -49,6 +49,13 @@ nodes.y = { type = "normal", mean = "mu + x", sd = "d.se", observed = "d.effect"
 nodes.eta = { type = "normal", size = 8, mean = 0, sd = 1 }
 nodes.theta = { type = "deterministic", value = "mu + tau * eta" }
 nodes.y = { type = "normal", mean = "theta", sd = "d.se", observed = "d.effect" }`, []string{"eta", "mu", "tau"}},
+	"local scales": {schoolsData + `
+nodes.l = { type = "half-normal", size = 8, sd = 1 }
+nodes.eta = { type = "normal", size = 8, mean = 0, sd = 1 }
+nodes.y = { type = "normal", mean = "mu + eta * tau * l", sd = "d.se", observed = "d.effect" }`, []string{"eta", "l", "tau"}},
+	"a series": {schoolsData + `
+nodes.x = { type = "normal", size = 8, mean = 0, sd = "tau" }
+nodes.y = { type = "normal", mean = "mu + cumsum(x)", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
 	"rising between moving bounds": {`
 nodes.a = { type = "normal", mean = 0, sd = 1 }
 nodes.x = { type = "flat", size = 3, ordered = true, lower = "a", upper = "a + 1 + a^2" }

@@ -7,12 +7,16 @@ import (
 	"github.com/wishbone/wishbone/engine"
 )
 
-// Effect says how a vector x enters an expression: as Shift + Scale·x, beside other terms. Each
-// is a single number that reads some node, or nil. It is a guide to good coordinates, and need not be the whole truth.
+// Effect says how a vector x enters an expression: as Shift + Scale·x, beside other terms. Each reads some
+// node, or is nil. Shift is a single number, and Scale may have one for each element of x.
+// It is a guide to good coordinates, and need not be the whole truth.
 type Effect struct {
 	Scale, Shift *Expr
+	// Blended is set if an element of the expression sums several of x, as a series does.
+	Blended bool
 	// closed is set once the path from x has passed anything but an index or a product with a node.
-	closed bool
+	// indexed is set once it has passed an index.
+	closed, indexed bool
 }
 
 // EffectOf finds the first use of v in the expression, through deterministic nodes too.
@@ -32,10 +36,12 @@ func (e *Expr) EffectOf(v *engine.Value) (effect Effect, found bool) {
 		if effect, found = pair[0].EffectOf(v); !found {
 			continue
 		}
+		effect.Blended = effect.Blended || e.op == filter
 		switch other := pair[1]; {
 		case effect.closed, e.op == gather, e.op == lookup:
-		case e.op == multiply && effect.Scale == nil && other.isOtherNumber(v):
-			effect.Scale = other
+			effect.indexed = true
+		case e.op == multiply && other.isOther(v) && (other.Len() == 1 || !effect.indexed && other.Len() == len(v.Data())):
+			effect.multiply(other)
 		default:
 			effect.closed = true
 		}
@@ -44,12 +50,22 @@ func (e *Expr) EffectOf(v *engine.Value) (effect Effect, found bool) {
 	return Effect{}, false
 }
 
+func (e *Effect) multiply(by *Expr) {
+	if e.Scale == nil {
+		e.Scale = by
+	} else if scale, err := elementwise(multiply, e.Scale, by); err == nil {
+		e.Scale = scale
+	} else {
+		e.closed = true
+	}
+}
+
 // effectInSum gives the intercept to the first indexed term alone. If crossed effects all
 // moved against it, the sum would move as much as if none did.
 func effectInSum(terms []*Expr, v *engine.Value) (effect Effect, found bool) {
 	at := slices.IndexFunc(terms, func(e *Expr) bool { return e.uses(v) })
 	if effect, found = terms[at].EffectOf(v); found && !effect.closed && !slices.ContainsFunc(terms[:at], (*Expr).isEffect) {
-		if intercept := slices.IndexFunc(terms, func(e *Expr) bool { return e.isOtherNumber(v) }); intercept >= 0 {
+		if intercept := slices.IndexFunc(terms, func(e *Expr) bool { return e.Len() == 1 && e.isOther(v) }); intercept >= 0 {
 			effect.Shift = terms[intercept]
 		}
 	}
@@ -72,9 +88,7 @@ func (e *Expr) terms(dst []*Expr) []*Expr {
 	return append(dst, e)
 }
 
-func (e *Expr) isOtherNumber(v *engine.Value) bool {
-	return e.Len() == 1 && !e.Constant() && !e.opaque && !e.uses(v)
-}
+func (e *Expr) isOther(v *engine.Value) bool { return !e.Constant() && !e.opaque && !e.uses(v) }
 
 // isEffect reports whether the expression is a vector node, perhaps indexed, or times a single number.
 func (e *Expr) isEffect() bool {
@@ -91,5 +105,6 @@ func (e *Expr) isEffect() bool {
 
 // Filled has a scale of 1 and a shift of 0 where there were none.
 func (e Effect) Filled() Effect {
-	return Effect{Scale: cmp.Or(e.Scale, number(1)), Shift: cmp.Or(e.Shift, number(0))}
+	e.Scale, e.Shift = cmp.Or(e.Scale, number(1)), cmp.Or(e.Shift, number(0))
+	return e
 }
