@@ -80,11 +80,17 @@ func (m *move) pays() bool {
 		evaluations = 2   // for a collapsed scale, over jumps and slices
 		gradients   = 500 // for an effective draw
 		// Many scales that are integrated over tend to be correlated, which one-by-one updates suit badly.
-		mostCollapsed = 12
+		// That does not hold of the elements of one short node, such as the local scales of a horseshoe, where NUTS diverges.
+		mostCollapsed, mostLocal = 12, 32
 	)
 	s, collapsed := m.system, len(m.collapsed.scales)
 	pieces := 0
 	s.eachPiece(func(*class, *piece) { pieces++ })
 	own := float64(1+evaluations*collapsed) * (s.work() + float64(s.products+10*pieces+10*len(s.classes)))
-	return collapsed <= mostCollapsed && own < gradients*float64(200+s.entries/2+2*s.rows+4*len(s.z))
+	sizes, local := map[*member]int{}, 0
+	for _, k := range m.collapsed.scales {
+		sizes[k.member]++
+		local = max(local, sizes[k.member])
+	}
+	return local <= mostLocal && collapsed-local < mostCollapsed && own < gradients*float64(200+s.entries/2+2*s.rows+4*len(s.z))
 }

@@ -112,6 +112,15 @@ b = { type = "normal", mean = 0.5, sd = 1, size = 3 }
 l = { type = "normal", mean = 0.7, sd = 0.3, size = 3 }
 ` + y + `mean = "a * b[d.h] + b[d.h] * d.x - a", sd = "exp(l[d.h])" }`, "b as one normal block, integrated out for a",
 			map[string]float64{"a": 1, "a²": 1.25, "b[1]": 0.5, "b[3]²": 1.25, "l[1]": 0.7, "l[2]²": 0.58}},
+		"a spread with a slope": {`a = { type = "normal", mean = 1, sd = 0.5 }
+g = { type = "normal", mean = 0.2, sd = 0.1, size = 2 }
+` + y + `mean = "a", sd = "exp(g[1] + g[2] * d.h)" }`, "for g",
+			map[string]float64{"a": 1, "g[1]": 0.2, "g[2]": 0.2, "g[2]²": 0.05}},
+		"local scales": {`tau = { type = "uniform", lower = 0, upper = 1 }
+l = { type = "half-normal", sd = 1, size = 14 }
+b = { type = "normal", mean = 0, sd = "tau * l", size = 14 }
+` + y + `mean = "b[d.g] + b[10 + d.h] * d.x", sd = 2 }`, "for tau, l",
+			map[string]float64{"tau": 0.5, "l[1]²": 1, "l[12]²": 1, "b[2]²": 1. / 3}},
 		"selection": {`on = { type = "bernoulli", p = 0.3 }
 b = { type = "normal", mean = 0, sd = "s", size = 2 }
 s = { type = "exponential", rate = "r" }

@@ -33,9 +33,18 @@ func newScales(g *group, s *system) (scales []*scale) {
 				k.lower, k.upper = math.Inf(-1), math.Inf(1)
 			}
 			k.bind(s)
-			k.collapsed = k.needsCollapsing(s)
 			scales = append(scales, k)
 		}
+	}
+	// Scales that make up one spread, as in exp(g[1] + g[2] * x), stand in for each other, and must jump together.
+	sharers := map[*class]int{}
+	for _, k := range scales {
+		for _, c := range k.classes {
+			sharers[c]++
+		}
+	}
+	for _, k := range scales {
+		k.collapsed = k.needsCollapsing(s) || slices.ContainsFunc(k.classes, func(c *class) bool { return sharers[c] > 1 })
 	}
 	return scales
 }
