@@ -272,5 +272,7 @@ func (s scope) Matrix(key, file string) (*mat.Dense, []string, error) {
 }
 
 func (s scope) Warn(message string) {
-	s.v.graph.warnings = append(s.v.graph.warnings, s.v.name+": "+message)
+	if g, warning := s.v.graph, s.v.name+": "+message; !slices.Contains(g.warnings, warning) {
+		g.warnings = append(g.warnings, warning)
+	}
 }

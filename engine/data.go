@@ -96,13 +96,13 @@ func (d *Data) Factor(ctx context.Context, column string) (codes []int, levels [
 	return d.source.Factor(ctx, column)
 }
 
-// unreadNotices leaves out the notices about columns of text, if nodes have read each of those as groups.
+// unreadNotices says nothing of the columns of text that nodes have read as groups.
 func (d *Data) unreadNotices() []string {
 	t, ok := d.source.(*table.Table)
-	if !ok || slices.ContainsFunc(t.TextColumns, func(column string) bool { _, read := d.factored.Load(column); return !read }) {
+	if !ok {
 		return d.notices
 	}
-	return slices.DeleteFunc(slices.Clone(d.notices), func(notice string) bool { return slices.Contains(t.TextNotices, notice) })
+	return t.NoticesAfter(func(column string) bool { _, read := d.factored.Load(column); return read })
 }
 
 // FileRows returns the number, from 1, that each observation has among the data

@@ -152,7 +152,7 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 			guessed = append(guessed, name)
 		case p.isText():
 			advice.add(t, s, k)
-			t.TextColumns = append(t.TextColumns, name)
+			t.text.columns = append(t.text.columns, name)
 			words = append(words, fmt.Sprintf("%s (such as %s)", quoted, show(p.stray.text)))
 		case p.words+p.unusable > 0:
 			if stray < 0 || p.stray.index < s.profiles[stray].stray.index {
@@ -182,10 +182,7 @@ func (t *Table) chooseNumeric(s *scan) ([]int, error) {
 		return nil, fmt.Errorf("there are no numeric columns, only %s; %s", suggest.List(slices.Concat(words, identifiers, guessed, empty)), cure)
 	}
 	t.excludeIdentifiers(guessed)
-	earlier := len(t.Notices)
-	t.noticeList("left out as text", words)
-	t.Notices = append(t.Notices, advice.notices()...)
-	t.TextNotices = slices.Clone(t.Notices[earlier:])
+	t.noticeText(words, &advice)
 	t.noticeList("left out as row names or identifiers", identifiers)
 	t.noticeList("left out as empty", empty)
 	t.noticeList("unnamed, and so called by position", unnamed)

@@ -51,9 +51,7 @@ type Table struct {
 	Rows    int
 	Missing int      // cells
 	Notices []string // what was left out or assumed
-	// TextNotices are those of the Notices that are about the TextColumns, which were left out as text.
-	TextNotices, TextColumns []string
-	Doubts                   []Doubt
+	Doubts  []Doubt
 	// Covariates are those that the options name. Design is nil unless one of them varies.
 	Covariates []Covariate
 	Design     *Design
@@ -75,6 +73,7 @@ type Table struct {
 	covariates []*covariate
 	locators   []*locator
 	trends     []doubt.Trend
+	text       textColumns
 	complete   []int      // a row with a gap in any of these columns is dropped
 	raw        *mat.Dense // nil for a big table
 

@@ -57,6 +57,7 @@ func library() map[string]function {
 		"cumsum":   one(func(x *Expr) (*Expr, error) { return recursion("cumsum", x, number(1)) }),
 		"sum":      one(func(x *Expr) (*Expr, error) { return total(x, 1) }),
 		"length":   one(func(x *Expr) (*Expr, error) { return number(float64(x.Len())), nil }),
+		"factor":   one(numberValues),
 		"mean":     one(mean),
 		"sd":       one(standardDeviation),
 		"colmeans": one(columnMeans),

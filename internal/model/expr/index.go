@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // index returns base[indices...]. A nil index stands for a whole row or column.
@@ -91,11 +92,44 @@ func offsets(name string, x *Expr, size, stride int) (*Expr, error) {
 	}
 	for i := 0; x.Constant() && i < x.Len(); i++ {
 		if math.IsNaN(offset(x.At(i))) {
-			return nil, fmt.Errorf("the index of %s is %g%s, but must be a whole number from 1 to %d; indices count from 1, and size sets their range",
-				name, x.At(i), Place(x.shape, i), size)
+			return nil, fmt.Errorf("the index of %s is %g%s, but must be a whole number from 1 to %d; indices count from 1, and size sets their range%s",
+				name, x.At(i), Place(x.shape, i), size, codesAdvice(name, x))
 		}
 	}
 	return apply("", offset, x)
+}
+
+func codesAdvice(name string, x *Expr) string {
+	if !x.perRow {
+		return ""
+	}
+	return fmt.Sprintf(". This one has %d different values: if they are labels, write %s[factor(...)], which numbers them from 1", len(levelsOf(x)), name)
+}
+
+func levelsOf(x *Expr) []float64 {
+	levels := make([]float64, x.Len())
+	for i := range levels {
+		levels[i] = x.At(i)
+	}
+	slices.Sort(levels)
+	return slices.Compact(slices.DeleteFunc(levels, math.IsNaN))
+}
+
+// numberValues is factor(x): the rank of each element among the different values.
+func numberValues(x *Expr) (*Expr, error) {
+	if !x.Constant() {
+		return nil, errors.New("factor numbers the values of data, and can read no node; give it a column, as in a[factor(d.id)]")
+	}
+	levels := levelsOf(x)
+	if slices.ContainsFunc(levels, func(level float64) bool { return math.Abs(level) >= 1<<53 }) {
+		return nil, errors.New("factor cannot tell numbers of over 15 digits apart; put a letter before each, and use the column as an index")
+	}
+	return apply("", func(level float64) float64 {
+		if at, found := slices.BinarySearch(levels, level); found {
+			return float64(at + 1)
+		}
+		return math.NaN()
+	}, x)
 }
 
 // spread lays the offsets of side k over the rows and columns that a slice selects.
