@@ -20,6 +20,9 @@ func (s *differential) fuse(adjoints engine.Adjoints, args []*expr.Expr) error {
 		s.sum = s.prior(flat{})
 		return nil
 	}
+	if err := s.fuseSurvival(adjoints, args); err != nil || s.sum != nil {
+		return err
+	}
 	if !n.plainLaw() {
 		// The mass of a cut is then constant.
 		if f, ok := n.family.(shaped); ok && held && !n.info.Observed && !s.lower.varies() && !s.upper.varies() {
@@ -32,9 +35,7 @@ func (s *differential) fuse(adjoints engine.Adjoints, args []*expr.Expr) error {
 		return s.fuseNormal(adjoints, args, f.byPrecision, s.x)
 	case logNormal:
 		if s.dx == nil {
-			logs := make([]float64, len(s.x))
-			s.reread = func() { kernel.Log(logs, s.x) }
-			return s.fuseNormal(adjoints, args, false, logs)
+			return s.fuseLogNormal(adjoints, args)
 		}
 	case bernoulli, binomial, poisson, negativeBinomial:
 		return s.fuseCounts(adjoints, args)
@@ -49,6 +50,10 @@ func (s *differential) fuse(adjoints engine.Adjoints, args []*expr.Expr) error {
 	case gamma:
 		if !held && s.args[0].single() {
 			s.sum = s.gamma(&s.args[0], &s.args[1])
+		}
+	case beta:
+		if s.dx == nil && len(s.x) >= manyCells && len(s.args[0].value) == len(s.x) && len(s.args[1].value) == len(s.x) {
+			s.sum = s.beta(&s.args[0], &s.args[1])
 		}
 	}
 	if f, ok := n.family.(shaped); ok && held && s.sum == nil {
@@ -130,6 +135,9 @@ func (s *differential) prior(f shaped) func() float64 {
 func (s *differential) student(df, location, scale *operand) func() float64 {
 	n := float64(len(s.x))
 	r, logs := make([]float64, len(s.x)), make([]float64, len(s.x))
+	if df.varies() {
+		s.constant = func() float64 { return -n * math.Log(math.Pi) / 2 }
+	}
 	return func() float64 {
 		nu, sigma := df.value[0], scale.value[0]
 		if !positive.has(nu) || !positive.has(sigma) {
@@ -169,7 +177,7 @@ func (s *differential) gamma(shape, rate *operand) func() float64 {
 		kernel.Log(logs[:len(x)], x)
 		return kernel.Sum(logs[:len(x)]) * n / float64(len(x))
 	}
-	s.reread = func() { heldLogs = sumLogs(s.x) }
+	s.reread, s.constant = func() { heldLogs = sumLogs(s.x) }, noConstant
 	return func() (sum float64) {
 		a, logX, logRate := shape.value[0], heldLogs, sumLogs(rate.value)
 		if !positive.has(a) {

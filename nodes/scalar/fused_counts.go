@@ -24,7 +24,10 @@ func (s *differential) fuseCounts(adjoints engine.Adjoints, args []*expr.Expr) e
 		s.fusePooled()
 		return nil
 	}
-	predictor := args[k].Predictor(link)
+	predictor, byProbit := args[k].Predictor(link), false
+	if predictor == nil && s.node.family == (bernoulli{}) {
+		predictor, byProbit = args[k].Predictor("pnorm"), true
+	}
 	if predictor == nil {
 		s.fuseUnlinked()
 		return nil
@@ -40,15 +43,39 @@ func (s *differential) fuseCounts(adjoints engine.Adjoints, args []*expr.Expr) e
 	}
 	switch s.node.family.(type) {
 	case bernoulli:
-		s.sum = s.logit(&operand{value: []float64{1}}, eta)
+		if byProbit {
+			s.sum = s.probit(eta)
+		} else {
+			s.sum, s.constant = s.logit(&operand{value: []float64{1}}, eta), noConstant
+		}
 	case binomial:
-		s.sum = s.logit(&s.args[0], eta)
+		if s.sum = s.logit(&s.args[0], eta); args[0].Constant() {
+			s.constant = func() float64 { return s.logChoices(&s.args[0]) }
+		}
 	case poisson:
-		s.sum = s.logLinear(eta)
+		s.sum, s.constant = s.logLinear(eta), s.lessLogFactorials
 	case negativeBinomial:
-		s.sum = s.overdispersed(eta, &s.args[1])
+		s.sum, s.constant = s.overdispersed(eta, &s.args[1]), s.lessLogFactorials
 	}
 	return nil
+}
+
+func (s *differential) lessLogFactorials() (sum float64) {
+	for _, y := range s.x {
+		sum -= logFactorial(y)
+	}
+	return sum
+}
+
+func (s *differential) logChoices(trials *operand) float64 {
+	sum := s.lessLogFactorials()
+	for i, y := range s.x {
+		if y > trials.at(i) {
+			return math.Inf(-1)
+		}
+		sum += logFactorial(trials.at(i)) - logFactorial(trials.at(i)-y)
+	}
+	return sum
 }
 
 // fuseUnlinked serves a rate or a probability of any other form.

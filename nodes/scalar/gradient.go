@@ -51,6 +51,21 @@ type differential struct {
 	sum func() float64
 	// reread, if not nil, works out what sum needs to know of an x that does not vary.
 	reread func()
+
+	// constant, if not nil, is all that sum leaves out of the log density when every operand varies. It reads only data.
+	constant func() float64
+	// whole makes every operand count as varying.
+	whole bool
+}
+
+func noConstant() float64 { return 0 }
+
+// cell is the element of the node at a place in x.
+func (s *differential) cell(place int) int {
+	if s.cells != nil {
+		return s.cells[place]
+	}
+	return place
 }
 
 // Differentiate takes a fused form of the density if one fits, and else goes cell by cell.
@@ -112,7 +127,11 @@ func (s *differential) record(adjoints engine.Adjoints, args ...*expr.Expr) erro
 	}
 	s.lower, s.upper, s.args = operandOf(s.tape, 0), operandOf(s.tape, 1), nil
 	for k := range args {
-		s.args = append(s.args, operandOf(s.tape, k+2))
+		arg := operandOf(s.tape, k+2)
+		if s.whole {
+			arg.adjoint = make([]float64, len(arg.value))
+		}
+		s.args = append(s.args, arg)
 	}
 	return nil
 }
@@ -156,11 +175,7 @@ func (s *differential) byCell() func() float64 {
 			for k := range s.args {
 				p[k] = s.args[k].at(i)
 			}
-			cell := i
-			if s.cells != nil {
-				cell = s.cells[i]
-			}
-			if sum += s.node.term(cell, x, p, s.lower.at(i), s.upper.at(i), d); !finite.has(sum) {
+			if sum += s.node.term(s.cell(i), x, p, s.lower.at(i), s.upper.at(i), d); !finite.has(sum) {
 				return sum
 			}
 			for k := range s.args {

@@ -14,12 +14,36 @@ import (
 // gradient move's whole step. A result that is not finite means nothing: the cells then decide.
 func (n *node) wholeDensity() func() float64 {
 	if n.info.Observed && n.info.Missing == nil && n.Terms() >= manyCells {
+		if sum := n.fusedDensity(); sum != nil {
+			return sum
+		}
 		if sum := n.vectorised(); sum != nil {
 			return sum
 		}
 	}
 	return math.NaN
 }
+
+// fusedDensity is nil unless the gradient has a fused form that knows its constant.
+func (n *node) fusedDensity() func() float64 {
+	s := &differential{node: n, x: n.value.Data(), whole: true}
+	if s.record(noAdjoints, n.args...) != nil || s.fuse(noAdjoints, n.args) != nil || s.sum == nil || s.constant == nil {
+		return nil
+	}
+	var constant float64
+	return func() float64 {
+		stale := s.version != n.value.Version()
+		sum := s.Forward()
+		if stale {
+			if constant = s.constant(); slices.ContainsFunc(s.x, func(x float64) bool { return !n.support.has(x) }) {
+				constant = math.NaN()
+			}
+		}
+		return sum + constant
+	}
+}
+
+func noAdjoints(*engine.Value) []float64 { return nil }
 
 // vectorised is nil if the arguments cannot go on a tape.
 func (n *node) vectorised() func() float64 {
@@ -28,7 +52,7 @@ func (n *node) vectorised() func() float64 {
 	if isLinked {
 		roots[last] = n.predictor
 	}
-	tape, err := expr.NewTape(func(*engine.Value) []float64 { return nil }, roots...)
+	tape, err := expr.NewTape(noAdjoints, roots...)
 	if err != nil || len(roots) == 0 {
 		return nil
 	}
@@ -37,19 +61,8 @@ func (n *node) vectorised() func() float64 {
 		args[k] = operandOf(tape, k)
 	}
 	sum := n.cellSum(args, isLinked)
-	switch f := n.family.(type) {
-	case normal:
-		if n.plainLaw() {
-			sum = n.normalSum(&args[0], &args[1], f.byPrecision)
-		}
-	case bernoulli:
-		if isLinked {
-			sum = n.bernoulliSum(&args[0])
-		}
-	case poisson:
-		if isLinked && !args[0].single() {
-			sum = n.poissonSum(args[0].value)
-		}
+	if f, isNormal := n.family.(normal); isNormal && n.plainLaw() {
+		sum = n.normalSum(&args[0], &args[1], f.byPrecision)
 	}
 	return func() float64 {
 		tape.Forward()
@@ -100,36 +113,5 @@ func (n *node) normalSum(mean, spread *operand, byPrecision bool) func() float64
 			sumLogs = kernel.Sum(logs)
 		}
 		return power*sumLogs - squares/2 - count*logRootTwoPi
-	}
-}
-
-// bernoulliSum is -Σ log(1 + exp((1 - 2y) η)).
-func (n *node) bernoulliSum(eta *operand) func() float64 {
-	signed, softplus, unused := make([]float64, n.Terms()), make([]float64, n.Terms()), make([]float64, n.Terms())
-	return func() float64 {
-		for i, y := range n.value.Data() {
-			signed[i] = (1 - 2*y) * eta.at(i)
-		}
-		kernel.Logistic(softplus, unused, signed)
-		return -kernel.Sum(softplus)
-	}
-}
-
-// poissonSum is Σ y·η - exp η - log y!.
-func (n *node) poissonSum(eta []float64) func() float64 {
-	rates := make([]float64, len(eta))
-	var logFactorials float64
-	var version uint64
-	known := false
-	return func() float64 {
-		y := n.value.Data()
-		if !known || version != n.value.Version() {
-			known, version, logFactorials = true, n.value.Version(), 0
-			for _, count := range y {
-				logFactorials += logFactorial(count)
-			}
-		}
-		kernel.Exp(rates, eta)
-		return kernel.Dot(y, eta) - kernel.Sum(rates) - logFactorials
 	}
 }

@@ -29,6 +29,21 @@ func TestDensityOfManyCellsIsTheSumOfItsTerms(t *testing.T) {
 		`type = "poisson", rate = "d.x * exp(b[1] + b[2] * d.yes)", observed = "d.k"`,
 		`type = "poisson", rate = "d.k * exp(b[1])", observed = "d.k"`,
 		`type = "poisson", rate = "s * d.x + 0", observed = "d.k"`,
+		`type = "bernoulli", p = "pnorm(b[1] * d.x / 4)", observed = "d.yes"`,
+		`type = "negative-binomial", mean = "exp(b[1] * d.x)", dispersion = "s + 0", observed = "d.k"`,
+		`type = "negative-binomial", mean = "exp(b[1] * d.x)", dispersion = 3, observed = "d.k"`,
+		`type = "student-t", df = 4, location = "b[1] * d.x", scale = "s + 0", observed = "d.k"`,
+		`type = "cauchy", location = "b[1] * d.x", scale = "s + 0", observed = "d.k"`,
+		`type = "gamma", shape = "s + 0", rate = "exp(b[1] * d.x)", observed = "d.x"`,
+		`type = "gamma", shape = 2, rate = "s + d.k", observed = "d.x"`,
+		`type = "beta", a = "s * d.x", b = "0.001 + 4 * d.k", observed = "d.x / 3"`,
+		`type = "log-normal", meanlog = "b[1] * d.k", sdlog = "s + 0", observed = "d.x"`,
+		`type = "log-normal", meanlog = "b[1] * d.k", sdlog = "s * d.x", observed = "d.x"`,
+		`type = "log-normal", meanlog = "b[1] * d.k", sdlog = "s + 0", observed = "d.x", censored_above = "d.yes == 1"`,
+		`type = "normal", mean = "b[1] * d.k", sd = "s / 50", observed = "d.x", censored_above = "d.k == 1", censored_below = "d.k == 2"`,
+		`type = "weibull", shape = "s + 0", scale = "exp(b[1] * d.k)", observed = "d.x", censored_above = "d.k == 1", censored_below = "d.k == 2"`,
+		`type = "exponential", rate = "exp(b[1] * d.x)", observed = "d.x", censored_above = "d.yes == 1"`,
+		`type = "exponential", rate = "exp(b[1] * d.x)", observed = "d.k", censored_above = "d.yes == 1"`,
 	} {
 		model := modeltest.Compile(t, `data.d.file = "d.csv"
 [nodes]
