@@ -6,6 +6,7 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/expr"
+	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 // The roots of a centring's tape.
@@ -25,16 +26,22 @@ const leastToCentre = 10
 // nearly normal with precision P = k + q·t² and mean c = (k·m + t(h - q·l))/P, and its coordinate is
 // u = (x - c)√P. That is the non-centred form where the data are weak and the centred one where they are
 // strong, however the model is written. The map is exact for any q and h; until they are learned, u is x.
+//
+// Another law of a location and a scale takes the map of a normal one, widened by as many scales as the element
+// tends to lie from its location, since a heavy tail pulls little there. A log-normal node is the exponential of x.
 type centring struct {
 	value       *engine.Value
 	adjoint     []float64
 	byPrecision bool
 	blended     bool
-	tape        *expr.Tape
-	inputs      [roots]input
-	elements    []centred
-	learned     bool
-	observed    int
+	logged      bool
+	// density is that of a law which is not normal.
+	density  engine.Differential
+	tape     *expr.Tape
+	inputs   [roots]input
+	elements []centred
+	learned  bool
+	observed int
 }
 
 // input is one root of the tape. Its mask is 0 if one number serves every element.
@@ -53,12 +60,14 @@ func (in *input) add(i int, derivative float64) {
 
 type centred struct {
 	q, h float64
-	// k, c, sd = 1/√P and x are those of the last point.
-	k, c, sd, x float64
+	// k, c, sd = 1/√P, x and the derivative in x of the rest are those of the last point.
+	k, c, sd, x, rest float64
 	// effect and slope summarise e, and the derivative in e of the rest of the log density.
 	effect, slope running
-	// prior is the mean of e's prior variance.
-	prior float64
+	// prior is the mean of e's prior variance, and distance that of |x - m| in scales.
+	prior, distance float64
+	// widening is the distance as it was last learned, for a law that is not normal.
+	widening float64
 }
 
 // running is a mean, and the sum of squares around it.
@@ -72,20 +81,33 @@ func (r *running) add(x float64, count int) {
 
 // newCentring returns nil for a node whose place and size no other target moves.
 func newCentring(n *node, adjoints engine.Adjoints) (engine.Chart, error) {
-	law, isNormal := n.family.(normal)
-	if !isNormal || n.info.Observed || n.Terms() < 3 {
+	if n.info.Observed || n.Terms() < 3 {
 		return nil, nil
 	}
-	effect := n.effect()
-	tape, err := expr.NewTape(adjoints, n.args[0], n.args[1], effect.Scale, effect.Shift)
+	c, effect, isNormal := &centring{value: n.value, adjoint: adjoints(n.value)}, n.effect(), true
+	switch law := n.family.(type) {
+	case normal:
+		c.byPrecision = law.byPrecision
+	case logNormal:
+		c.logged, effect = true, expr.Effect{}.Filled()
+	case studentT, cauchy, laplace, logistic:
+		isNormal = false
+	default:
+		return nil, nil
+	}
+	last := len(n.args) - 1
+	tape, err := expr.NewTape(adjoints, n.args[last-1], n.args[last], effect.Scale, effect.Shift)
 	if err != nil || tape.Adjoint(rootMean) == nil && tape.Adjoint(rootSpread) == nil && tape.Adjoint(rootScale) == nil {
 		return nil, err
 	}
-	c := &centring{value: n.value, adjoint: adjoints(n.value), byPrecision: law.byPrecision, blended: effect.Blended, tape: tape, elements: make([]centred, n.Terms())}
+	c.tape, c.blended, c.elements = tape, effect.Blended, make([]centred, n.Terms())
+	if !isNormal {
+		c.density, err = n.Differentiate(adjoints)
+	}
 	for root := range c.inputs {
 		c.inputs[root] = newInput(tape, root)
 	}
-	return c, nil
+	return c, err
 }
 
 func newInput(tape *expr.Tape, root int) input {
@@ -121,7 +143,7 @@ func (c *centring) locate(i int) *centred {
 	if spread := c.inputs[rootSpread].at(i); !(spread > 0) {
 		e.k = math.NaN()
 	} else if e.k = spread; !c.byPrecision {
-		e.k = 1 / (spread * spread)
+		e.k = 1 / (spread * spread * (1 + e.widening*e.widening))
 	}
 	if e.c, e.sd = 0, 1; c.learned {
 		t := c.inputs[rootScale].at(i)
@@ -134,6 +156,9 @@ func (c *centring) locate(i int) *centred {
 func (c *centring) Read(u []float64) {
 	c.tape.Forward()
 	for i, x := range c.value.Data() {
+		if c.logged {
+			x = math.Log(x)
+		}
 		e := c.locate(i)
 		u[i] = (x - e.c) / e.sd
 	}
@@ -146,21 +171,43 @@ func (c *centring) Forward(u []float64) float64 {
 		e := c.locate(i)
 		e.x = e.c + e.sd*u[i]
 		x[i] = e.x
-		residual := e.x - c.inputs[rootMean].at(i)
-		twice -= e.k * residual * residual
-		if product *= e.k * e.sd * e.sd; product < 1e-30 || product > 1e30 { // one logarithm serves many elements
+		factor := e.sd * e.sd
+		if c.density == nil {
+			residual := e.x - c.inputs[rootMean].at(i)
+			twice, factor = twice-e.k*residual*residual, factor*e.k
+		}
+		if product *= factor; product < 1e-30 || product > 1e30 { // one logarithm serves many elements
 			twice, product = twice+math.Log(product), 1
 		}
 	}
-	return (twice + math.Log(product)) / 2
+	if c.logged {
+		kernel.Exp(x, x)
+	}
+	sum := (twice + math.Log(product)) / 2
+	if c.density != nil {
+		sum += c.density.Forward()
+	}
+	return sum
 }
 
 func (c *centring) Backward(gradient []float64) {
 	mean, spread, scale, shift := &c.inputs[rootMean], &c.inputs[rootSpread], &c.inputs[rootScale], &c.inputs[rootShift]
+	if c.logged {
+		kernel.Mul(c.adjoint, c.adjoint, c.value.Data())
+	}
+	for i, rest := range c.adjoint {
+		c.elements[i].rest = rest
+	}
+	if c.density != nil {
+		c.density.Backward()
+	}
 	for i := range c.elements {
 		e := &c.elements[i]
-		residual := e.x - mean.at(i)
-		inX, inMean, inK := c.adjoint[i]-e.k*residual, e.k*residual, (1/e.k-residual*residual)/2
+		inX, inMean, inK := c.adjoint[i], 0.0, 0.0
+		if c.density == nil {
+			residual := e.x - mean.at(i)
+			inX, inMean, inK = inX-e.k*residual, e.k*residual, (1/e.k-residual*residual)/2
+		}
 		gradient[i] = inX * e.sd
 		if c.learned {
 			t, variance := scale.at(i), e.sd*e.sd
@@ -170,7 +217,7 @@ func (c *centring) Backward(gradient []float64) {
 			shift.add(i, -inNumerator*t*e.q)
 		}
 		if mean.add(i, inMean); !c.byPrecision {
-			inK *= -2 * e.k * e.k * spread.at(i)
+			inK *= -2 * e.k / spread.at(i)
 		}
 		spread.add(i, inK)
 	}
@@ -182,8 +229,9 @@ func (c *centring) Observe() {
 	for i := range c.elements {
 		e, t := &c.elements[i], c.inputs[rootScale].at(i)
 		e.effect.add(c.inputs[rootShift].at(i)+t*e.x, c.observed)
-		e.slope.add(c.adjoint[i]/t, c.observed)
+		e.slope.add(e.rest/t, c.observed)
 		e.prior += (t*t/e.k - e.prior) / float64(c.observed)
+		e.distance += (math.Abs(e.x-c.inputs[rootMean].at(i))/c.inputs[rootSpread].at(i) - e.distance) / float64(c.observed)
 	}
 }
 
@@ -204,6 +252,9 @@ func (c *centring) Retune() bool {
 		if h := e.slope.mean + q*e.effect.mean; finite.has(h) && finite.has(q) {
 			e.q, e.h, changed = q, h, true
 		}
+		if c.density != nil {
+			e.widening = e.distance
+		}
 		e.effect, e.slope = running{}, running{}
 	}
 	c.learned, c.observed = c.learned || changed, 0
@@ -211,7 +262,7 @@ func (c *centring) Retune() bool {
 }
 
 func (e *centred) state() []*float64 {
-	return []*float64{&e.q, &e.h, &e.effect.mean, &e.effect.squares, &e.slope.mean, &e.slope.squares, &e.prior}
+	return []*float64{&e.q, &e.h, &e.effect.mean, &e.effect.squares, &e.slope.mean, &e.slope.squares, &e.prior, &e.distance, &e.widening}
 }
 
 func (c *centring) SaveState() ([]byte, error) {

@@ -10,7 +10,7 @@ import (
 	"github.com/wishbone/wishbone/internal/numeric/interval"
 )
 
-// Chart gives coordinates of their own to rising vectors, to elements whose bounds are expressions, and to normal effects.
+// Chart gives coordinates of their own to rising vectors, to elements whose bounds are expressions, and to effects.
 func (n *node) Chart(adjoints engine.Adjoints) (engine.Chart, error) {
 	lower, upper := n.lower, n.upper
 	if _, ok := n.family.(uniform); ok {

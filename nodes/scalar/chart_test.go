@@ -53,6 +53,15 @@ nodes.y = { type = "normal", mean = "theta", sd = "d.se", observed = "d.effect" 
 nodes.l = { type = "half-normal", size = 8, sd = 1 }
 nodes.eta = { type = "normal", size = 8, mean = 0, sd = 1 }
 nodes.y = { type = "normal", mean = "mu + eta * tau * l", sd = "d.se", observed = "d.effect" }`, []string{"eta", "l", "tau"}},
+	"Student-t": {schoolsData + `
+nodes.x = { type = "student-t", size = 8, df = "2 + tau", location = "mu", scale = "tau" }
+nodes.y = { type = "normal", mean = "x", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
+	"Laplace, not centred": {schoolsData + `
+nodes.x = { type = "laplace", size = 8, location = 0, scale = 1 }
+nodes.y = { type = "normal", mean = "mu + tau * x", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
+	"log-normal": {schoolsData + `
+nodes.x = { type = "log-normal", size = 8, meanlog = "mu", sdlog = "tau" }
+nodes.y = { type = "normal", mean = "x", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
 	"a series": {schoolsData + `
 nodes.x = { type = "normal", size = 8, mean = 0, sd = "tau" }
 nodes.y = { type = "normal", mean = "mu + cumsum(x)", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
