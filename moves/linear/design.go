@@ -49,11 +49,20 @@ func newDesign(ctx context.Context, g *group) (*design, error) {
 		if m.info.Fixed {
 			d.data = append(d.data, m.value)
 		}
+		laws := []expr.Conditional{{Terms: []expr.Term{{Number: 1}}}}
+		if m.Kind == expr.Correlated {
+			shape := m.value.Shape()
+			laws = x.Conditionals(m.Spread, shape[len(shape)-1], m.ByPrecision)
+		}
 		for i, y := range m.value.Data() {
-			if !m.terms.Counts(i) {
-				continue
+			law, first := laws[i%len(laws)], i-i%len(laws)
+			known, spread := law.Known, law.Spread
+			if m.Kind != expr.Correlated {
+				if !m.terms.Counts(i) {
+					continue
+				}
+				known, spread = x.Split(m.Spread, i)
 			}
-			known, spread := x.Split(m.Spread, i)
 			if !(known > 0) {
 				known, spread = 1, x.Scaled(known, spread)
 			}
@@ -73,9 +82,14 @@ func newDesign(ctx context.Context, g *group) (*design, error) {
 			c.rows, c.constant = c.rows+1, c.constant+math.Log(scale/math.Sqrt(2*math.Pi))
 			terms = append(terms[:0], expr.Term{Number: scale * y, Element: one})
 			if m.coefficient {
-				terms = append(terms[:0], expr.Term{Element: one}, expr.Term{Number: scale, Element: x.Start(m.value) + i})
+				terms[0].Number = 0
 			}
-			terms = x.Append(terms, m.Mean, i, -scale)
+			for _, t := range law.Terms {
+				if m.coefficient {
+					terms = append(terms, expr.Term{Number: scale * t.Number, Factor: t.Factor, Element: x.Start(m.value) + first + t.Element})
+				}
+				terms = x.Append(terms, m.Mean, first+t.Element, -scale*t.Number, t.Factor)
+			}
 			d.reserve(len(terms), len(m.value.Data())-i)
 			d.addRow(c, terms)
 			if x.Failed() || x.Factors() > maxFactors || len(d.entries) > math.MaxInt32/2 {

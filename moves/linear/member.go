@@ -54,7 +54,7 @@ func newSurvey(open []engine.Target) *survey {
 	slices.SortStableFunc(bySize, func(a, b *member) int { return cmp.Compare(len(b.value.Data()), len(a.value.Data())) })
 	var block []*engine.Value
 	for _, m := range bySize {
-		gaussian := m.Kind == expr.Flat || m.Kind == expr.Normal || m.Kind == expr.StudentT && len(m.value.Data()) <= maxMixed
+		gaussian := m.Kind == expr.Flat || m.Kind == expr.Normal || m.Kind == expr.Correlated || m.Kind == expr.StudentT && len(m.value.Data()) <= maxMixed
 		m.coefficient = gaussian && m.latent() && !slices.ContainsFunc(s.children(m), func(child *member) bool {
 			return child.Mean == nil || slices.Contains(child.Spread.Roots(), m.value) || !child.Mean.AffineIn(append(block, m.value))
 		})
@@ -69,9 +69,10 @@ func (s *survey) member(name string, node engine.Node) *member {
 	m := s.byValue[node.Value()]
 	if m == nil {
 		m = &member{name: name, value: node.Value(), info: node.Info(), node: node}
-		if terms, ok := engine.As[expr.Elementwise](node); ok {
-			m.terms, m.Law = terms, terms.Law()
+		if described, ok := engine.As[expr.Described](node); ok {
+			m.Law = described.Law()
 		}
+		m.terms, _ = engine.As[expr.Elementwise](node)
 		s.byValue[m.value] = m
 	}
 	return m

@@ -121,6 +121,18 @@ l = { type = "half-normal", sd = 1, size = 14 }
 b = { type = "normal", mean = 0, sd = "tau * l", size = 14 }
 ` + y + `mean = "b[d.g] + b[10 + d.h] * d.x", sd = 2 }`, "for tau, l",
 			map[string]float64{"tau": 0.5, "l[1]²": 1, "l[12]²": 1, "b[2]²": 1. / 3}},
+		"correlated effects": {`m = { type = "normal", mean = 1, sd = 0.5, size = 3 }
+s = { type = "uniform", lower = 0.5, upper = 1, size = 3 }
+r = { type = "uniform", lower = 0, upper = 0.9 }
+u = { type = "mvnormal", size = [4, 3], mean = "m", covariance = "diag(s) %*% (r + (1 - r) * identity(3)) %*% diag(s)" }
+gap = { type = "deterministic", value = "(u[2, ] - m) * (u[2, 3] - m[3])" }
+` + y + `mean = "u[d.g, 1] + u[d.g, 2] * d.x + u[d.g, 3] * (d.h - 2)", sd = 2 }`, "m, u as one normal block",
+			map[string]float64{"m[2]": 1, "s[1]": 0.75, "r": 0.45, "u[1,2]²": 1.25 + 7./12, "gap[1]": 0.45 * 9 / 16, "gap[2]": 0.45 * 9 / 16, "gap[3]": 7. / 12}},
+		"correlated by precision": {`r = { type = "uniform", lower = 0, upper = 0.5 }
+u = { type = "mvnormal", size = [4, 2], mean = 0, precision = "2 * (r + (1 - r) * identity(2))" }
+both = { type = "deterministic", value = "u[1, 1] * u[1, 2]" }
+` + y + `mean = "u[d.g, 1] + u[d.g, 2] * d.x", sd = 2 }`, "for r",
+			map[string]float64{"r": 0.25, "u[3,2]²": math.Atanh(0.5), "both": math.Log(0.75) / 2}},
 		"selection": {`on = { type = "bernoulli", p = 0.3 }
 b = { type = "normal", mean = 0, sd = "s", size = 2 }
 s = { type = "exponential", rate = "r" }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
@@ -71,6 +72,16 @@ func newNormal(ctx context.Context, scope engine.Scope, c Normal) (_ engine.Node
 		return nil, engine.KeyErrorf(n.key, "%s", n.fault())
 	}
 	return n, nil
+}
+
+// Law makes the node an expr.Described. It shows only latent rows of up to three elements, such as a group's
+// intercept and slopes, since the formulas of their conditional laws grow fast.
+func (n *normal) Law() expr.Law {
+	law := expr.Law{Coupled: true, Parents: slices.Concat(n.mean.Roots(), n.matrix.Roots())}
+	if !n.info.Observed && n.width <= 3 {
+		law.Kind, law.Mean, law.Spread, law.ByPrecision = expr.Correlated, n.mean, n.matrix, n.factor.byPrecision
+	}
+	return law
 }
 
 // refresh brings the factor up to date, and reports whether the matrix is valid.

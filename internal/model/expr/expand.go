@@ -85,10 +85,10 @@ func (x *Expansion) Factors() int { return len(x.factors) }
 // Failed reports whether some expression had a part that cannot be a factor, such as an unknown index.
 func (x *Expansion) Failed() bool { return x.failed }
 
-// Append adds to terms those of scale times element i. The expression must be affine in the unknowns.
-func (x *Expansion) Append(terms []Term, e *Expr, i int, scale float64) []Term {
+// Append adds to terms those of scale times by times element i. The expression must be affine in the unknowns.
+func (x *Expansion) Append(terms []Term, e *Expr, i int, scale float64, by *Factor) []Term {
 	x.terms = terms
-	x.expand(e, i, scale, nil)
+	x.expand(e, i, scale, by)
 	return x.terms
 }
 

@@ -91,12 +91,7 @@ func (x *Expansion) Split(e *Expr, i int) (float64, *Factor) {
 		return x.Split(e.part(i))
 	case call:
 		c, f := x.Split(e.a, i)
-		if f == nil {
-			return e.fn(c), nil
-		} else if e.name == "sqrt" && c > 0 {
-			return math.Sqrt(c), x.intern(formula{op: call, a: f, name: e.name}, e.fn)
-		}
-		return 1, x.intern(formula{op: call, a: x.Scaled(c, f), name: e.name}, e.fn)
+		return x.call(e.name, e.fn, c, f)
 	case product:
 		left, right := e.corner(i)
 		sum, factor := 0.0, (*Factor)(nil)
@@ -111,6 +106,16 @@ func (x *Expansion) Split(e *Expr, i int) (float64, *Factor) {
 	}
 	x.failed = true
 	return 1, nil
+}
+
+// call splits fn(c·f).
+func (x *Expansion) call(name string, fn func(float64) float64, c float64, f *Factor) (float64, *Factor) {
+	if f == nil {
+		return fn(c), nil
+	} else if name == "sqrt" && c > 0 {
+		return math.Sqrt(c), x.intern(formula{op: call, a: f, name: name}, fn)
+	}
+	return 1, x.intern(formula{op: call, a: x.Scaled(c, f), name: name}, fn)
 }
 
 func (x *Expansion) splitNode(e *Expr, i int) (float64, *Factor) {

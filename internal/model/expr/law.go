@@ -13,9 +13,11 @@ const (
 	LogNormal
 	// StudentT has constant degrees of freedom. With 1 it is the Cauchy law.
 	StudentT
+	// Correlated has independent normal rows, and its Spread is their covariance or precision matrix.
+	Correlated
 )
 
-// Law describes the elements of a scalar node, for a move that works on several such nodes at once.
+// Law describes the elements of a node, for a move that works on several such nodes at once.
 type Law struct {
 	Kind Kind
 	// Mean and Spread are nil for Flat and Other. Spread is a scale, unless ByPrecision is set.
@@ -28,9 +30,14 @@ type Law struct {
 	Coupled bool
 }
 
+// Described is a node that shows its law.
+type Described interface {
+	Law() Law
+}
+
 // Elementwise is a node with one term of its density for each element.
 type Elementwise interface {
-	Law() Law
+	Described
 	LogTerm(i int) float64
 	// Counts reports whether an element has a term. A gap that nothing reads has none.
 	Counts(i int) bool
