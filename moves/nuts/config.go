@@ -65,7 +65,7 @@ func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, e
 	}
 	search := c.search(n)
 	if search.hubs > 0 {
-		if search.few, err = shortNodes(target, search.hubs); err != nil {
+		if search.layout, err = layOut(target, search.hubs); err != nil {
 			return nil, err
 		}
 	}
@@ -78,10 +78,10 @@ func (c Config) NewMove(_ context.Context, target engine.Target) (engine.Move, e
 
 // search says among which directions the metric is sought.
 type search struct {
-	// whole means all of them, once a window has enough pairs. Otherwise there are two for each of the hubs, and the blind ones.
+	// whole means all of them, once a window has enough pairs. Otherwise there are at most twice as many as hubs, and the blind ones.
 	whole       bool
 	hubs, blind int
-	few         []int // see [hubs]
+	layout      layout
 	// worth is the factor by which a direction's variance must differ from 1 to be kept. Each costs 8n operations in every leapfrog step.
 	worth float64
 	// room is the number of pairs that a window holds.

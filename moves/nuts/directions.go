@@ -41,10 +41,10 @@ func newFinder(n int, s search) *finder {
 
 // chooseBasis takes as many directions as the window's pairs can tell apart, and reports whether there are any.
 func (f *finder) chooseBasis(in *integrator, at *point, w *window) bool {
-	const spare, pairsForHub = 4, 4
+	const spare = 4
 	pairs := w.held()
 	if f.rank = f.n; !f.whole || pairs < f.n+spare {
-		f.rank = f.hubs.span(f.basis, in, at, w, min(f.search.hubs, pairs/pairsForHub))
+		f.rank = f.hubs.span(f.basis, in, at, w, min(2*f.search.hubs, pairs/2))
 		if blind := min(f.blind, pairs/2-f.rank); blind >= 2 {
 			f.span(w, blind/2)
 		}

@@ -84,13 +84,13 @@ func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*c
 // isEffect reports whether the target is a normal vector below an unknown continuous node. Drawn in turn,
 // the two would hold each other in place wherever the data are weak.
 func isEffect(target engine.Target, open []engine.Target) bool {
-	terms, ok := engine.As[expr.Elementwise](target.Node())
-	if !ok || terms.Law().Kind != expr.Normal || len(target.Node().Value().Data()) == 1 {
+	node, ok := engine.As[expr.Described](target.Node())
+	if !ok || node.Law().Kind != expr.Normal || len(target.Node().Value().Data()) == 1 {
 		return false
 	}
 	return slices.ContainsFunc(open, func(other engine.Target) bool {
 		info := other.Node().Info()
-		return !info.Observed && info.Domain.Kind == engine.Continuous && slices.Contains(terms.Law().Parents, other.Node().Value())
+		return !info.Observed && info.Domain.Kind == engine.Continuous && slices.Contains(node.Law().Parents, other.Node().Value())
 	})
 }
 

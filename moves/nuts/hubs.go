@@ -17,11 +17,11 @@ type hubs struct {
 	n int
 	// These are sums over the pairs, for each coordinate.
 	xx, xg, gg []float64
-	// few lists the coordinates of the short nodes, which are hubs whatever the pairs show.
-	few, order []int
+	layout
+	order []int
 	// The rest is working space.
-	column   []float64
-	from, to point
+	column, curvatures []float64
+	from, to           point
 }
 
 // mostAlone is the correlation of a jump with its own slope above which a coordinate is no hub.
@@ -31,33 +31,40 @@ const mostAlone = 0.7
 func newHubs(n int, s search) *hubs {
 	vector := func() []float64 { return make([]float64, n) }
 	return &hubs{
-		n: n, xx: vector(), xg: vector(), gg: vector(), few: s.few, order: make([]int, 0, n),
-		column: make([]float64, s.room), from: newPoint(n), to: newPoint(n),
+		n: n, xx: vector(), xg: vector(), gg: vector(), layout: s.layout, order: make([]int, 0, n),
+		column: make([]float64, s.room), curvatures: make([]float64, s.hubs*n), from: newPoint(n), to: newPoint(n),
 	}
 }
 
-// shortNodes lists the coordinates of the shortest targets, of as many as fit in the limit.
-func shortNodes(target engine.Target, limit int) (coordinates []int, err error) {
-	type node struct{ first, size int }
-	var nodes []node
-	first := 0
+// A layout divides the coordinates by their nodes.
+type layout struct {
+	// few lists those of the shortest nodes, which are hubs whatever the pairs show.
+	few []int
+	// parts are the stretches that respond to a hub apart. Of two crossed effects, either can make up for an intercept.
+	parts [][2]int
+}
+
+// layOut takes as many short nodes as fit in the limit. The others are parts, if the limit leaves room for their rows.
+func layOut(target engine.Target, limit int) (l layout, err error) {
+	n := 0
 	for _, t := range engine.TargetsOf(target) {
 		alone, err := engine.GradientOf(t)
 		if err != nil {
-			return nil, err
+			return l, err
 		}
-		nodes, first = append(nodes, node{first, alone.Len()}), first+alone.Len()
+		l.parts, n = append(l.parts, [2]int{n, n + alone.Len()}), n+alone.Len()
 	}
-	slices.SortStableFunc(nodes, func(a, b node) int { return cmp.Compare(a.size, b.size) })
-	for _, n := range nodes {
-		if len(coordinates)+n.size > limit {
-			break
-		}
-		for i := range n.size {
-			coordinates = append(coordinates, n.first+i)
+	size := func(part [2]int) int { return part[1] - part[0] }
+	slices.SortStableFunc(l.parts, func(a, b [2]int) int { return cmp.Compare(size(a), size(b)) })
+	for ; len(l.parts) > 0 && len(l.few)+size(l.parts[0]) <= limit; l.parts = l.parts[1:] {
+		for i := l.parts[0][0]; i < l.parts[0][1]; i++ {
+			l.few = append(l.few, i)
 		}
 	}
-	return coordinates, nil
+	if len(l.parts) < 2 || len(l.few)*(1+len(l.parts)) > 2*limit {
+		l.parts = [][2]int{{0, n}}
+	}
+	return l, nil
 }
 
 // choose returns at most so many hubs, those of the short nodes and then the most tied.
@@ -83,12 +90,12 @@ func (h *hubs) choose(w *window, most int) []int {
 	return chosen[:min(most, len(chosen))]
 }
 
-// span writes two orthonormal rows of the basis for each of at most so many hubs, and returns the number of rows.
+// span writes at most so many orthonormal rows of the basis, and returns their number.
 // With H as the precision matrix, the regression of coordinate i on hub k is -H_ik / H_ii.
 func (h *hubs) span(basis []float64, in *integrator, at *point, w *window, most int) int {
-	chosen, pairs := h.choose(w, most), w.held()
+	chosen, pairs := h.choose(w, most/(1+len(h.parts))), w.held()
 	count := len(chosen)
-	curvatures := basis[count*h.n : 2*count*h.n]
+	curvatures := h.curvatures[:count*h.n]
 	if count == 0 || !h.probe(curvatures, in, at, w, chosen) {
 		return 0
 	}
@@ -114,11 +121,14 @@ func (h *hubs) span(basis []float64, in *integrator, at *point, w *window, most 
 	}
 	kept := count
 	for k := range count {
-		response := row(basis, kept, h.n)
-		kernel.Mul(response, row(curvatures, k, h.n), variances)
-		// A hub to which nothing responds leaves a row of zeros, and so of NaN.
-		if orthonormalize(basis, kept, h.n); finite(kernel.Sum(response)) {
-			kept++
+		for _, part := range h.parts {
+			response, from, to := row(basis, kept, h.n), part[0], part[1]
+			clear(response)
+			kernel.Mul(response[from:to], row(curvatures, k, h.n)[from:to], variances[from:to])
+			// A part that does not respond leaves a row of zeros, and so of NaN.
+			if orthonormalize(basis, kept, h.n); finite(kernel.Sum(response)) {
+				kept++
+			}
 		}
 	}
 	return kept
