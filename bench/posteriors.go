@@ -38,7 +38,9 @@ func posteriors() []posterior {
 	public := func(name string, draws int) posterior {
 		return posterior{name: name, draws: draws, referenceSize: 10000}
 	}
-	mixed := []string{"beta", "tau", "sigma", "u"}
+	simulated := func(name string, simulate func() string, effects ...string) posterior {
+		return posterior{name: name, draws: short, simulate: simulate, nodes: append(effects, "beta", "phi", "cut", "tau", "rho", "sigma")}
+	}
 	return []posterior{
 		public("arK", long), public("arma11", long), public("diamonds", short), public("earn_height", long),
 		public("eight_schools", long), public("garch11", long), public("gp_pois_regr", short), public("gp_regr", long),
@@ -46,10 +48,12 @@ func posteriors() []posterior {
 		{name: "lip_cancer", draws: short, referenceSize: 2000}, // 16,000 draws of Stan, not thinned
 		public("logearn_interaction", long), public("logmesquite", long), public("low_dim_gauss_mix", short),
 		public("nes2000", long), public("sblrc", long), public("sblri", long),
-		{name: "logistic", draws: short, simulate: simulatePatients, nodes: []string{"beta"}},
-		{name: "poisson_mixed", draws: short, simulate: simulateGroupedCounts, nodes: mixed},
-		{name: "mixed_centred", draws: short, simulate: simulateGroupedScores, nodes: mixed},
-		{name: "mixed_noncentred", draws: short, simulate: simulateGroupedScores, nodes: mixed},
+		simulated("logistic", patients(logistic)), simulated("probit", patients(probit)),
+		simulated("overdispersed", patients(overdispersed)), simulated("ordinal", patients(ordinal)),
+		simulated("shares", patients(share)), simulated("survival", patients(survived)), simulated("tobit", patients(tobit)),
+		simulated("poisson_mixed", grouped(0.5, 0, counted), "u"),
+		simulated("mixed_centred", grouped(1, 0, scored), "u"), simulated("mixed_noncentred", grouped(1, 0, scored), "u"),
+		simulated("correlated_slopes", grouped(1, 0.4, scored)), simulated("student_effects", grouped(0.3, 0, logistic)),
 	}
 }
 

@@ -27,6 +27,18 @@ glmm <- function(family, X, group = integer(), centred = 0) {
     rename = c("tau[1]" = "tau", "sigma[1]" = "sigma"))
 }
 
+regression <- function(family, censored = logical(n), cuts = 0) {
+  d <- d[order(censored), ]
+  X <- as.matrix(d[c("age", "income", "pressure", "smoker")])
+  if (cuts == 0) X <- cbind(1, X)
+  task("regression", N = n, K = ncol(X), X = X, family = family, y = d$y, k = as.integer(d$y), exact = sum(!censored),
+    cuts = cuts, rename = c("phi[1]" = "phi"))
+}
+
+effects <- function(slopes, ...) {
+  task("effects", N = n, J = max(d$group), group = d$group, x = d$x, slopes = slopes, y = d$y, k = as.integer(d$y), ...)
+}
+
 chosen <- with(d, switch(args[1],
   arK = linear(y[-(1:5)], cbind(1, embed(y, 6)[, -1]), sd = rep(10, 6), sigma = half_cauchy,
     rename = betas(c("alpha", sprintf("beta[%d]", 1:5)))),
@@ -50,6 +62,14 @@ chosen <- with(d, switch(args[1],
   sblrc = ,
   sblri = linear(y, cbind(x1, x2, x3, x4, x5), sd = rep(10, 5), sigma = c(1, 1, 10)),
   logistic = glmm(2, cbind(1, age, income, pressure, smoker)),
+  probit = regression(1),
+  overdispersed = regression(2),
+  ordinal = regression(3, cuts = 4),
+  shares = regression(4),
+  survival = regression(5, y == 1),
+  tobit = regression(6, y == 0),
+  correlated_slopes = effects(1, rename = c("rho[1]" = "rho", "sigma[1]" = "sigma")),
+  student_effects = effects(0, rename = c("tau[1]" = "tau")),
   poisson_mixed = glmm(3, cbind(1, x), group),
   mixed_centred = ,
   mixed_noncentred = glmm(1, cbind(1, x), group, centred = 1)
