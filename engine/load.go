@@ -12,17 +12,9 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
-
-	"github.com/BurntSushi/toml"
 
 	"github.com/wishbone/wishbone/internal/base/suggest"
-	"github.com/wishbone/wishbone/internal/base/text"
-)
-
-const (
-	maxSpecBytes = 16 << 20
-	maxNesting   = 32
+	"github.com/wishbone/wishbone/internal/base/tomlfile"
 )
 
 // LoadFile reads a TOML spec. The files that it names are relative to its directory.
@@ -75,8 +67,8 @@ func (s *Spec) load(ctx context.Context, base string, registry Registry) (*Spec,
 	if err != nil {
 		return nil, s.blame("", err)
 	}
-	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
-	if err = errors.Join(err, file.Close()); err != nil {
+	raw, err := tomlfile.Read(file)
+	if err != nil {
 		return nil, s.blame("", err)
 	}
 	return s.parse(ctx, raw, registry)
@@ -101,47 +93,14 @@ func (s *Spec) decode(raw []byte) (map[string]Param, error) {
 		}
 		return tableOf(tree)
 	}
-	if len(raw) > maxSpecBytes {
-		return nil, fmt.Errorf("a spec may have at most %d MB; put large matrices in files of their own", maxSpecBytes>>20)
-	}
-	source, err := text.Decode(raw)
-	if err != nil {
+	tree, lines, err := tomlfile.Decode(raw)
+	if at, ok := errors.AsType[*tomlfile.LineError](err); ok {
+		return nil, &SpecError{File: s.file, Line: at.Line, Err: at.Err}
+	} else if err != nil {
 		return nil, err
 	}
-	var nesting, longKey int
-	if s.lines, nesting, longKey = indexLines(source); nesting > maxNesting {
-		return nil, fmt.Errorf("brackets or dotted keys nest more than %d deep; is this a TOML spec?", maxNesting)
-	}
-	if longKey > 0 {
-		return nil, &SpecError{File: s.file, Line: longKey, Err: fmt.Errorf("a key may have at most %d bytes; shorten it, or look for a misplaced quote", maxKeyBytes)}
-	}
-	var tree map[string]any
-	if _, err := toml.Decode(source, &tree); err != nil {
-		if syntax, ok := errors.AsType[toml.ParseError](err); ok {
-			return nil, &SpecError{File: s.file, Line: syntax.Position.Line, Err: syntaxError(syntax, source)}
-		}
-		return nil, err
-	}
+	s.lines = lines
 	return tableOf(paramOf(tree))
-}
-
-// syntaxError adds the cure for slips that editors and habit make likely.
-func syntaxError(err toml.ParseError, source string) error {
-	var line, cure string
-	if lines := strings.Split(source, "\n"); err.Position.Line >= 1 && err.Position.Line <= len(lines) {
-		line = lines[err.Position.Line-1]
-	}
-	switch {
-	case strings.ContainsAny(line, "“”„‘’"):
-		cure = `; replace the curly quotes with plain ones (")`
-	case strings.Contains(line, "\u00a0"):
-		cure = "; replace the no-break space with a plain one"
-	case strings.Contains(line, `\`):
-		cure = "; write a Windows path with / or between single quotes"
-	case strings.Contains(err.Message, "expected value"):
-		cure = "; names and other text go in quotes"
-	}
-	return fmt.Errorf("not valid TOML: %s%s", err.Message, cure)
 }
 
 func (s *Spec) fill(ctx context.Context, tree map[string]Param, registry Registry) error {

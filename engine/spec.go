@@ -8,6 +8,8 @@ import (
 	"regexp"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wishbone/wishbone/internal/base/tomlfile"
 )
 
 // Spec describes a model and how to run it. Write one as a literal, or load one
@@ -29,7 +31,7 @@ type Spec struct {
 	// types are those that a loader would start its configs from.
 	types     Registry
 	file, dir string
-	lines     lineIndex
+	lines     tomlfile.Lines
 }
 
 // Settings is the [run] table of a spec. A zero field takes its default.
@@ -199,7 +201,7 @@ func (s *Spec) blame(section string, err error) error {
 	}
 	if located.File == "" {
 		located.File = s.file
-		located.Line = s.lines.find(joinPath(located.Section, located.Key))
+		located.Line = s.lines.Find(joinPath(located.Section, located.Key))
 	}
 	return &located
 }

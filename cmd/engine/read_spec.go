@@ -2,21 +2,15 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"time"
 
-	"github.com/BurntSushi/toml"
 	"github.com/spf13/cobra"
 
-	"github.com/wishbone/wishbone/internal/base/text"
+	"github.com/wishbone/wishbone/internal/base/tomlfile"
 )
-
-// maxSpecBytes is the limit that the engine sets.
-const maxSpecBytes = 16 << 20
 
 // readSpecCommand serves a client that has no TOML reader and must put its own data into a spec.
 // Loading the spec would not do, since it need not be valid until then.
@@ -42,15 +36,9 @@ func readTOML(name string) (tree map[string]any, err error) {
 	if err != nil {
 		return nil, err
 	}
-	raw, err := io.ReadAll(io.LimitReader(file, maxSpecBytes+1))
-	if err = errors.Join(err, file.Close()); err != nil {
-		return nil, err
-	} else if len(raw) > maxSpecBytes {
-		return nil, fmt.Errorf("it has over %d MB; put large matrices in files of their own", maxSpecBytes>>20)
-	}
-	source, err := text.Decode(raw)
+	raw, err := tomlfile.Read(file)
 	if err == nil {
-		_, err = toml.Decode(source, &tree)
+		tree, _, err = tomlfile.Decode(raw)
 	}
 	return tree, err
 }

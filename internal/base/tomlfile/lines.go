@@ -1,4 +1,4 @@
-package engine
+package tomlfile
 
 import (
 	"fmt"
@@ -10,13 +10,13 @@ const (
 	maxIndexedParts = 8
 )
 
-// lineIndex gives the line of each table and key of a TOML text, by paths such
+// Lines gives the line of each table and key of a TOML text, by paths such
 // as "nodes.K.df" and "moves[2].type". The TOML library keeps one position for
 // each key, which cannot tell the entries of [[moves]] apart.
-type lineIndex map[string]int
+type Lines map[string]int
 
-// find returns the line of path, or else of the nearest table around it.
-func (lines lineIndex) find(path string) int {
+// Find returns the line of path, or else of the nearest table around it.
+func (lines Lines) Find(path string) int {
 	path = path[:min(len(path), maxKeyBytes)]
 	for {
 		if line, ok := lines[path]; ok {
@@ -33,8 +33,8 @@ func (lines lineIndex) find(path string) int {
 // indexLines also returns how deeply brackets and dotted keys nest. It stops at a key that is
 // too long, and gives its line: the cost of a key, here and in the library, is the length of its whole path.
 // It only has to tell strings and comments from the rest: the library checks the syntax.
-func indexLines(text string) (lines lineIndex, nesting, longKey int) {
-	lines = lineIndex{}
+func indexLines(text string) (lines Lines, nesting, longKey int) {
+	lines = Lines{}
 	entries := map[string]int{}
 	var (
 		table       string
@@ -99,7 +99,7 @@ func indexLines(text string) (lines lineIndex, nesting, longKey int) {
 				note(table)
 			}
 		case c == '=' && !inValue:
-			note(joinPath(table, name.String()))
+			note(strings.TrimPrefix(table+"."+name.String(), "."))
 			inValue = true
 		case c == ',':
 			dots = 0
