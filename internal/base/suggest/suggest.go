@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 const (
@@ -30,6 +31,14 @@ func Hint(word string, valid []string) string {
 	n := len(fold(word))
 	if edits <= max(1, n/3) && edits < n {
 		return fmt.Sprintf("did you mean %q?", name)
+	}
+	// A name that has the word as one of its parts, as subject_id has id, is nearer than its length suggests.
+	for _, v := range valid {
+		parts := strings.FieldsFunc(v, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		if slices.ContainsFunc(parts, func(part string) bool { return strings.EqualFold(part, word) }) {
+			name = v
+			break
+		}
 	}
 	return fmt.Sprintf("the nearest is %q; choose from %s", name, Choices(word, valid))
 }

@@ -17,6 +17,7 @@ func TestHint(t *testing.T) {
 		{"sede", []string{"side1", "seed"}, `did you mean "seed"?`},
 		{"DRAWS", []string{"drawn", "draws"}, `did you mean "draws"?`},
 		{"k", []string{"G", "K"}, `did you mean "K"?`},
+		{"ID", []string{"m1", "side", "subject_id"}, `the nearest is "subject_id"; choose from m1, side, subject_id`},
 		{"Q", []string{"G", "K"}, `the nearest is "G"; choose from G, K`},
 		{"nnn", letters, `the nearest is "n"; choose from a, b, c, d, e, f, g, h, i, j, k, l, m, n`},
 		{"nnn", slices.Concat(slices.Repeat([]string{"other"}, 60), []string{"a", "nab", "nna1", "n", "b"}), `the nearest is "nab"; choose from 65 names, of which the closest are nab, nna1, n, a, b`},
