@@ -69,11 +69,9 @@ func (m *move) Counts() map[string]int64 {
 func (c Config) Review(move engine.MoveResult) (faults, warnings []string) {
 	c = c.withDefaults()
 	total := move.Counts["transitions"]
+	// A resumed run lists its default moves too, so it cannot tell whether the user's spec has the table.
 	set := func(setting string) string {
-		if move.Default {
-			return fmt.Sprintf(`add a [[moves]] table with type = "nuts", targets = ["%s"] and %s`, strings.Join(move.Targets(), `", "`), setting)
-		}
-		return "set " + setting + " in its [[moves]] table"
+		return fmt.Sprintf(`set %s in a [[moves]] table with type = "nuts" and targets = ["%s"]`, setting, strings.Join(move.Targets(), `", "`))
 	}
 	if n := move.Counts["divergent"]; n > 0 {
 		cure := "look for a scale that nears 0 or a limit that no lower or upper states, and bound it or give it a firmer prior"
