@@ -32,7 +32,7 @@ func exportDraws(cmd *cobra.Command, dir, name, out string, force bool) error {
 			return err
 		}
 		if all[at].Directed {
-			return badInputf("the temporal network keeps no draws; its figures are in temporal.csv, and its measures in nodes.csv")
+			return exportArrows(cmd, result.Table("temporal_draws"), all[at].Node, out, force)
 		}
 		networks = []engine.Network{all[at].Network}
 	}
@@ -60,4 +60,26 @@ func exportDraws(cmd *cobra.Command, dir, name, out string, force bool) error {
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "%s of %s\n", describe.Count(draws, "draw"), describe.Count(len(networks), "network"))
 	return nil
+}
+
+// exportArrows writes one node's rows of the temporal draws.
+func exportArrows(cmd *cobra.Command, draws *engine.Table, node, out string, force bool) error {
+	nodes := describe.Texts(draws, "node")
+	first := slices.Index(nodes, node)
+	if first < 0 {
+		return badInputf("no kept draw of %s has an arrow; its probabilities are in temporal.csv", node)
+	}
+	end := first
+	for end < len(nodes) && nodes[end] == node {
+		end++
+	}
+	own := engine.Table{Columns: slices.Clone(draws.Columns)}
+	for k, c := range own.Columns {
+		if c.Text != nil {
+			own.Columns[k].Text = c.Text[first:end]
+		} else {
+			own.Columns[k].Numbers = c.Numbers[first:end]
+		}
+	}
+	return writeOutput(cmd, out, force, func(w io.Writer) error { return runfolder.WriteTable(w, own) })
 }

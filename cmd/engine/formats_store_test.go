@@ -50,7 +50,7 @@ func TestStoreFolders(t *testing.T) {
 	// These models have the nodes and moves with a state of their own that the fits above lack.
 	file := regexp.MustCompile(`file = "([^"]+)"`)
 	for model, rows := range map[string]int{
-		"blocks": 70, "counts": 40, "covariates": 70, "iris_mixture": 150, "learned_scale": 47, "logistic": 47,
+		"blocks": 70, "counts": 40, "covariates": 70, "gaussian_process": 16, "iris_mixture": 150, "learned_scale": 47, "logistic": 47,
 		"mixed": 200, "normal_mixture": 150, "repeated": 200, "swiss_studentt": 47,
 	} {
 		text, dir := readText(t, modeltest.Path("models/"+model+".toml")), t.TempDir()
@@ -61,6 +61,11 @@ func TestStoreFolders(t *testing.T) {
 		keepFolder(t, runUntil(t, append(command, "--warmup=100", "--draws=10"), data, finished), model)
 		if model == "logistic" {
 			keepFolder(t, runUntil(t, append(command, "--warmup=5000"), data, inWarmup), model+"-"+string(inWarmup))
+		}
+		if model == "mixed" { // under nuts its effects learn how far to be centred
+			moves := "\n[[moves]]\ntype = \"nuts\"\ntargets = [\"mu\", \"tau\", \"sigma\", \"start\", \"rate\"]\n"
+			writeTemporary(t, dir, "model.toml", file.ReplaceAllString(text, `file = "-"`)+moves)
+			keepFolder(t, runUntil(t, append(command, "--warmup=100", "--draws=10"), data, finished), model+"-nuts")
 		}
 	}
 }

@@ -131,7 +131,8 @@ func (n *node) Publish(ctx context.Context, states [][]byte) (engine.Findings, e
 			sum[at] /= draws
 			squares[at] = math.Sqrt(max(squares[at]/draws-sum[at]*sum[at], 0))
 		}
-		findings.Tables = append(findings.Tables, n.temporalTable(arrows, sum, squares), measure.DirectedTable(r.name, n.data.labels, measures))
+		findings.Tables = append(findings.Tables, n.temporalTable(arrows, sum, squares),
+			measure.DirectedTable(r.name, n.data.labels, measures), measure.ArrowDraws(r.name, n.data.labels, measures))
 	}
 	return findings, err
 }

@@ -36,7 +36,7 @@ type Config struct {
 func (Config) Type() string { return "repeated" }
 
 // NewNode builds a node that is a gwishart.Layer. It publishes the table "imputed" and, if the
-// data have a time, the table "temporal" and the traces "arrows" and "autoregression".
+// data have a time, the tables "temporal" and "temporal_draws", and the traces "arrows" and "autoregression".
 func (c Config) NewNode(ctx context.Context, scope engine.Scope) (engine.Node, error) {
 	k, data, err := openPanel(ctx, scope, c.Precision, c.Observed)
 	if err != nil {

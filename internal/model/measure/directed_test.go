@@ -32,11 +32,33 @@ func TestArrowsCountAtTheirOwnEnds(t *testing.T) {
 	}
 	for row := range table.Rows() {
 		name := table.Columns[1].Text[row] + " " + table.Columns[2].Text[row]
-		// The quantiles come from every fourth draw.
+		// The quantiles come from every second draw.
 		for k, tolerance := range []float64{1e-12, 1e-7, 4.0 / n, 4.0 / n} {
 			if column := table.Columns[3+k]; near.Off(column.Numbers[row], want[name][k], tolerance) {
 				t.Errorf("%s has the %s %g, want %g", name, column.Name, column.Numbers[row], want[name][k])
 			}
+		}
+	}
+}
+
+func TestArrowDrawsAreEvenlySpaced(t *testing.T) {
+	const n = 3000
+	chains := []*Directed{NewDirected(3), NewDirected(3)}
+	for k := range n {
+		chains[2*k/n].Add(ramp(k, n))
+	}
+	table := ArrowDraws("Z", []string{"a", "b", "c"}, chains)
+	if table.Rows() != 3000 {
+		t.Fatalf("%d rows, want 1,000 draws of 3 arrows", table.Rows())
+	}
+	for row := range table.Rows() {
+		draw, arrow := row/3, [3]struct {
+			pair  string
+			place int
+		}{{"aa", 0}, {"ab", 3}, {"cb", 5}}[row%3]
+		c := table.Columns
+		if c[1].Numbers[row] != float64(draw+1) || c[2].Text[row]+c[3].Text[row] != arrow.pair || near.Off(c[4].Numbers[row], ramp(3*draw, n)[arrow.place], 1e-7) {
+			t.Fatalf("row %d is draw %g of %s to %s, at %g", row, c[1].Numbers[row], c[2].Text[row], c[3].Text[row], c[4].Numbers[row])
 		}
 	}
 }

@@ -45,3 +45,11 @@ func WriteSamples(ctx context.Context, w io.Writer, networks []engine.Network) (
 	}
 	return draws, cmp.Or(l.err, buffered.Flush())
 }
+
+// WriteTable writes a table as a run folder has it.
+func WriteTable(w io.Writer, t engine.Table) error {
+	buffered := bufio.NewWriter(w)
+	l := lines{w: buffered}
+	l.table(t)
+	return cmp.Or(l.err, buffered.Flush())
+}
