@@ -72,6 +72,12 @@ func sliceNormalEachAVX512(n int, z, mean *float64, bits *uint64, spread, jitter
 func mulAVX512(n int, dst, x, y *float64)
 
 //go:noescape
+func divAVX512(n int, dst, x, y *float64)
+
+//go:noescape
+func copyAboveAVX512(n int, dst, x, level, bar *float64)
+
+//go:noescape
 func expAVX512(n int, dst, x *float64)
 
 //go:noescape

@@ -19,6 +19,35 @@ func Mul(dst, x, y []float64) {
 	}
 }
 
+// Div sets dst[i] = x[i]/y[i]. dst may be x or y.
+func Div(dst, x, y []float64) {
+	n := len(dst)
+	require(len(x) >= n && len(y) >= n)
+	if active != portable {
+		divVector(n, first(dst), first(x), first(y))
+		return
+	}
+	x, y = x[:n], y[:n]
+	for i := range dst {
+		dst[i] = x[i] / y[i]
+	}
+}
+
+// CopyAbove sets dst[i] = x[i] where level[i] > bar[i], which does not hold of NaN.
+func CopyAbove(dst, x, level, bar []float64) {
+	n := len(dst)
+	require(len(x) >= n && len(level) >= n && len(bar) >= n)
+	if active != portable {
+		copyAboveVector(n, first(dst), first(x), first(level), first(bar))
+		return
+	}
+	for i := range dst {
+		if level[i] > bar[i] {
+			dst[i] = x[i]
+		}
+	}
+}
+
 // Exp sets dst[i] = exp(x[i]). dst may be x.
 func Exp(dst, x []float64) {
 	n := len(dst)

@@ -110,6 +110,22 @@ var kernelCases = []struct {
 		dst := c.output(x)
 		c.run(func() { Mul(dst, x, y) }, n, func(i int) { dst[i] = x[i] * y[i] })
 	}},
+	{"Div", 0, 0, func(c *trial, n int) {
+		x, y := c.normal(n), c.normal(n)
+		dst := c.output(x)
+		c.run(func() { Div(dst, x, y) }, n, func(i int) { dst[i] = x[i] / y[i] })
+	}},
+	{"CopyAbove", 0, 0, func(c *trial, n int) {
+		dst, x, level, bar := c.normal(n), c.normal(n), c.normal(n), c.normal(n)
+		for i := 0; i < n; i += 5 {
+			level[i] = math.NaN()
+		}
+		c.run(func() { CopyAbove(dst, x, level, bar) }, n, func(i int) {
+			if level[i] > bar[i] {
+				dst[i] = x[i]
+			}
+		})
+	}},
 	{"Exp", 0, 1e-15, func(c *trial, n int) {
 		x := c.normal(n)
 		dst := c.output(x)

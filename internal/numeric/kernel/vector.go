@@ -74,6 +74,12 @@ func sliceNormalEachVector(n int, z, mean *float64, bits *uint64, spread, jitter
 func mulVector(n int, dst, x, y *float64)
 
 //go:noescape
+func divVector(n int, dst, x, y *float64)
+
+//go:noescape
+func copyAboveVector(n int, dst, x, level, bar *float64)
+
+//go:noescape
 func expVector(n int, dst, x *float64)
 
 //go:noescape

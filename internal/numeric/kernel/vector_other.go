@@ -96,6 +96,14 @@ func mulVector(n int, dst, x, y *float64) {
 	panic("unreachable")
 }
 
+func divVector(n int, dst, x, y *float64) {
+	panic("unreachable")
+}
+
+func copyAboveVector(n int, dst, x, level, bar *float64) {
+	panic("unreachable")
+}
+
 func expVector(n int, dst, x *float64) {
 	panic("unreachable")
 }

@@ -7,7 +7,9 @@ import "math"
 
 func elementaryKernels() []kernel {
 	return []kernel{
-		{"mul", "n int, dst, x, y *float64", "", multiply},
+		{"mul", "n int, dst, x, y *float64", "", pairwise(mul)},
+		{"div", "n int, dst, x, y *float64", "", pairwise(div)},
+		{"copyAbove", "n int, dst, x, level, bar *float64", "", copyAbove},
 		{"exp", "n int, dst, x *float64", "", exponential},
 		{"log", "n int, dst, x *float64", "", logarithm},
 		{"logistic", "n int, softplus, prob, x *float64", "", logistic},
@@ -99,11 +101,23 @@ func (b *builder) logSeries(w, n []vec) {
 	b.eachProduct(b.mulAdd, w, n, math.Ln2)
 }
 
-func multiply(b *builder) {
-	dst, x, y := b.arg("dst"), b.arg("x"), b.arg("y")
-	b.sweepEach([]reg{dst, x, y}, func(at func(reg) mem) {
-		v := b.loaded(at(x))
-		b.op(mul, v, v, b.loaded(at(y)))
+func pairwise(o vectorOp) func(*builder) {
+	return func(b *builder) {
+		dst, x, y := b.arg("dst"), b.arg("x"), b.arg("y")
+		b.sweepEach([]reg{dst, x, y}, func(at func(reg) mem) {
+			v := b.loaded(at(x))
+			b.op(o, v, v, b.loaded(at(y)))
+			b.store(at(dst), v)
+		})
+	}
+}
+
+func copyAbove(b *builder) {
+	dst, x, level, bar := b.arg("dst"), b.arg("x"), b.arg("level"), b.arg("bar")
+	b.sweepEach([]reg{dst, x, level, bar}, func(at func(reg) mem) {
+		v, mask := b.loaded(at(dst)), b.newVec()
+		b.below(mask, b.loaded(at(bar)), b.loaded(at(level)))
+		b.blend(v, b.loaded(at(x)), mask)
 		b.store(at(dst), v)
 	})
 }
