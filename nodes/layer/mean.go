@@ -138,8 +138,8 @@ func (r *Rows) weightedSum(column []float64) float64 {
 }
 
 func fill(dst []float64, x float64) {
-	for i := range dst {
-		dst[i] = x
+	for done := copy(dst, []float64{x}); done < len(dst); {
+		done += copy(dst[done:], dst[:done])
 	}
 }
 

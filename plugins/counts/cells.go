@@ -28,21 +28,38 @@ func newCells(rows int) *cells {
 	return &cells{vector(), vector(), vector(), vector(), vector(), vector(), vector(), vector()}
 }
 
+// weigh sets dst = a·x + b·y. dst may be x.
+func weigh(dst []float64, a float64, x []float64, b float64, y []float64) {
+	kernel.Combine(dst, a, x, []float64{b}, y, len(dst))
+}
+
+// uniforms fills dst with numbers strictly between 0 and 1, of 32 bits each.
+func uniforms(rng *engine.Rand, dst []float64) {
+	const one, half = 0x3ff << 52, 1 << 19
+	for i := 0; i < len(dst); i += 2 {
+		bits := rng.Uint64()
+		dst[i] = math.Float64frombits(one|half|bits>>32<<20) - 1
+		if i+1 < len(dst) {
+			dst[i+1] = math.Float64frombits(one|half|bits<<32>>12) - 1
+		}
+	}
+}
+
 // fit sets the proposals, which do not depend on the current η. At the mode, w = s² exp(η) solves
 // w + log w = L = m + s²y + log s², and the curvature is (1 + w)/s². With u = log(1 + exp L),
 // w is within 2% of u (1 - log(1 + u)/(2 + u)), and one Newton step on log w does the rest.
 func (c *cells) fit(counts, mean []float64, sd float64) {
-	rows, variance := len(counts), sd*sd
-	level, w, logs, center, scale := c.a[:rows], c.b[:rows], c.c[:rows], c.center[:rows], c.scale[:rows]
+	level, w, logs, center, scale, variance := c.a, c.b, c.c, c.center, c.scale, sd*sd
 	logVariance := math.Log(variance)
 	kernel.Affine(level, variance, counts, logVariance)
 	kernel.Axpy(level, 1, mean)
 	kernel.Logistic(w, logs, level)
 	kernel.Affine(logs, 1, w, 1)
 	kernel.Log(logs, logs)
-	for i, u := range w {
-		w[i] = u*(1-logs[i]/(2+u)) + 1e-300
-	}
+	kernel.Affine(scale, -1, w, -2)
+	kernel.Div(logs, logs, scale)
+	kernel.AddProduct(w, 1, w, logs)
+	kernel.Affine(w, 1, w, 1e-300)
 	kernel.Log(logs, w)
 	for i, w := range w {
 		share := 1 / (1 + w)
@@ -60,30 +77,46 @@ func (c *cells) fit(counts, mean []float64, sd float64) {
 // step updates η, and stores exp(η) in rates.
 func (c *cells) step(rng *engine.Rand, eta, rates, counts, mean []float64, sd float64) {
 	c.fit(counts, mean, sd)
-	rows := len(eta)
-	rates, counts, mean = rates[:rows], counts[:rows], mean[:rows]
-	center, scale, proposed, proposedRates := c.center[:rows], c.scale[:rows], c.proposed[:rows], c.proposedRates[:rows]
-	old, softplus, bar := c.a[:rows], c.b[:rows], c.bar[:rows]
-	// The proposal is the quantile at u, where its density is u(1 - u). bar is the log of that times a second uniform.
-	for i := range eta {
-		bits := rng.Uint64()
-		u, v := (float64(uint32(bits))+0.5)/(1<<32), (float64(uint32(bits>>32))+0.5)/(1<<32)
-		proposed[i], bar[i] = u/(1-u), v*u*(1-u)
-		old[i] = (eta[i] - center[i]) / scale[i]
-	}
-	kernel.Log(bar, bar)
-	kernel.Log(proposed, proposed)
-	kernel.Mul(proposed, proposed, scale)
-	kernel.Axpy(proposed, 1, center)
-	kernel.Exp(proposedRates, proposed)
-	kernel.Exp(rates, eta)
+	// The proposal is the quantile at u, where its density is u(1 - u). bar is the log of that times a second uniform,
+	// less the log of the density at the current η.
+	u, rest := c.proposed, c.a
+	uniforms(rng, u)
+	uniforms(rng, c.bar)
+	kernel.Affine(rest, -1, u, 1)
+	kernel.Mul(c.bar, c.bar, u)
+	kernel.Mul(c.bar, c.bar, rest)
+	kernel.Log(c.bar, c.bar)
+	kernel.Div(c.proposed, u, rest)
+	kernel.Log(c.proposed, c.proposed)
+	kernel.Mul(c.proposed, c.proposed, c.scale)
+	kernel.Axpy(c.proposed, 1, c.center)
+	old, softplus := c.a, c.b
+	weigh(old, 1, eta, -1, c.center)
+	kernel.Div(old, old, c.scale)
 	kernel.Logistic(softplus, c.c, old)
-	half := 1 / (2 * sd * sd)
-	for i, from := range eta {
-		to := proposed[i]
-		gain := (to-from)*(counts[i]-half*(to+from-2*mean[i])) - (proposedRates[i] - rates[i])
-		if gain+old[i]-2*softplus[i] > bar[i] {
-			eta[i], rates[i] = to, proposedRates[i]
-		}
-	}
+	kernel.Axpy(c.bar, -1, old)
+	kernel.Axpy(c.bar, 2, softplus)
+	weigh(c.center, 0.5, eta, 0.5, c.proposed)
+	c.decide(eta, rates, counts, mean, 1/(sd*sd))
+}
+
+// addSlopes adds y - prior·(η - mean), which is the slope of the log density but for the rate.
+func addSlopes(dst, counts, eta, mean []float64, prior float64) {
+	kernel.Axpy(dst, 1, counts)
+	kernel.Axpy(dst, -prior, eta)
+	kernel.Axpy(dst, prior, mean)
+}
+
+// decide takes each proposal whose gain in log density is above its bar. center must lie half-way to it.
+func (c *cells) decide(eta, rates, counts, mean []float64, prior float64) {
+	gain, slope, jump := c.a, c.b, c.c
+	kernel.Exp(c.proposedRates, c.proposed)
+	kernel.Exp(rates, eta)
+	weigh(gain, 1, rates, -1, c.proposedRates)
+	weigh(jump, 1, c.proposed, -1, eta)
+	clear(slope)
+	addSlopes(slope, counts, c.center, mean, prior)
+	kernel.AddProduct(gain, 1, jump, slope)
+	kernel.CopyAbove(eta, c.proposed, gain, c.bar)
+	kernel.CopyAbove(rates, c.proposedRates, gain, c.bar)
 }

@@ -50,6 +50,17 @@ func TestRecoversTheGraphUnderUnevenDepths(t *testing.T) {
 	}
 }
 
+// With few columns, some chains would settle where the depths hold part of a column, which then has an edge to most others.
+func TestNoChainKeepsAFalseHub(t *testing.T) {
+	modeltest.Long(t)
+	model := layertest.Compile(t, counts.Config{}, layertest.Spec("chains = 40, warmup = 200, draws = 50", "counts"), simulated(300, -0.6, 50))
+	for _, e := range modeltest.Run(t, model).Network("G").Edges {
+		if e.To == e.From+1 && e.Probability < 0.99 {
+			t.Errorf("the true edge %d-%d has the probability %g", e.From+1, e.To+1, e.Probability)
+		}
+	}
+}
+
 // A missing count has its row's depth, and a missing row its offset.
 func TestImputesCountsAtTheirDepth(t *testing.T) {
 	rows := "a,b,c,depth\nNA,20000,40000,100\n"

@@ -9,11 +9,27 @@ import (
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/numeric/kernel"
 	"github.com/wishbone/wishbone/internal/numeric/variate"
-	"github.com/wishbone/wishbone/nodes/layer"
 )
 
 func (n *node) Conditional(context.Context, engine.Target) (engine.Move, error) {
-	return layer.Update{Method: "log rates and depths", Apply: n.update}, nil
+	return &move{node: n}, nil
+}
+
+type move struct {
+	node *node
+	// settling is set in every twentieth iteration of the first three quarters of the warm-up.
+	settling bool
+}
+
+func (*move) Info() engine.MoveInfo { return engine.MoveInfo{Method: "log rates and depths"} }
+
+func (m *move) Pace(done, length int) { m.settling = done%20 == 19 && 4*done < 3*length }
+
+func (m *move) Step(ctx context.Context, rng *engine.Rand) error {
+	if err := m.node.update(ctx, rng); err != nil || !m.settling || !m.node.free {
+		return err
+	}
+	return m.node.dissolveHub()
 }
 
 // update draws the depths and the levels twice over. Given η they are normal, which mixes well where
