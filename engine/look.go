@@ -14,7 +14,9 @@ func (s scope) Mount(g gauge.Gauge) { s.v.graph.gauges = append(s.v.graph.gauges
 // would, so it spares the checkpoints and the summary without moving the end.
 func (r *runner) fallsShort(draws int) bool {
 	limit := r.model.spec.Run.UntilMCSE
-	if r.edgesExceed(limit) {
+	r.expected = 0
+	if e := r.edgeAbove(limit); e > 0 {
+		r.expect(draws, e*e/(limit*limit))
 		return true
 	}
 	w := r.watch
@@ -22,25 +24,32 @@ func (r *runner) fallsShort(draws int) bool {
 		return false
 	}
 	v := summarizeColumn("", w.samples, 0, 0)
-	if shortfall(v, len(r.chains)) > 1 {
-		if limit /= 2; draws < patience || r.edgesExceed(limit) {
+	if factor := shortfall(v, len(r.chains)); factor > 1 {
+		if limit /= 2; draws < patience || r.edgeAbove(limit) > 0 {
+			r.expect(draws, factor)
 			return true
 		}
 	}
 	return w.edgeless && v.MCSE/v.SD > limit
 }
 
-func (r *runner) edgesExceed(limit float64) bool {
+// expect notes that the chains must grow by about a factor.
+func (r *runner) expect(draws int, factor float64) {
+	r.expected = int(min(factor*float64(draws), float64(r.model.spec.Run.Draws)))
+}
+
+// edgeAbove returns an error above the limit, or 0.
+func (r *runner) edgeAbove(limit float64) float64 {
 	for k, first := range r.chains[0].chain.graph.gauges {
 		var all []gauge.Gauge
 		for _, s := range r.chains {
 			all = append(all, s.chain.graph.gauges[k])
 		}
-		if first.Exceeds(all, limit) {
-			return true
+		if e := first.Above(all, limit); e > 0 {
+			return e
 		}
 	}
-	return false
+	return 0
 }
 
 // shortfall is about the factor by which the chains must grow before R-hat and ESS pass a column.

@@ -41,6 +41,9 @@ type Progress struct {
 	// [Settings.UntilMCSE], Total grows each time that the precision falls short.
 	Iteration, Total int
 	Warmup           bool
+	// Expected is the number of iterations that the precision so far suggests, for a progress bar.
+	// It is at least Total, and may rise or fall.
+	Expected int
 }
 
 // Run samples all chains and summarises them. If ctx is cancelled, it returns an

@@ -166,12 +166,19 @@ func TestARunEndsAtTheFirstLookThatSucceeds(t *testing.T) {
 	} {
 		model := compile(engine.Settings{Draws: 100000})
 		var looks []int
+		foreseen := false
 		result, err := model.Run(t.Context(), engine.RunOptions{Progress: func(p engine.Progress) {
 			looks = append(looks, p.Total-*model.Spec().Run.Warmup)
+			if foreseen = foreseen || p.Expected > p.Total; p.Expected < p.Total {
+				t.Errorf("%s: the progress is %+v", name, p)
+			}
 		}})
 		modeltest.Must(t, err)
 		if looks = slices.Compact(looks); len(looks) < 3 || looks[len(looks)-1] != result.Draws[0] {
 			t.Fatalf("%s: %d draws after the looks %v", name, result.Draws[0], looks)
+		}
+		if !foreseen {
+			t.Errorf("%s: the run never expected more than its next look", name)
 		}
 		for _, look := range looks {
 			limited := modeltest.Run(t, compile(engine.Settings{Draws: look}))

@@ -26,6 +26,7 @@ type runner struct {
 	chains   []*stint
 	shift    *shift // nil while the chains are closed
 	watch    *watch // may be nil
+	expected int    // the draws that each chain seems to need, or 0
 	start    time.Time
 	durable  bool          // the store outlives the run
 	cores    chan struct{} // holds one token for each chain at work

@@ -144,6 +144,6 @@ func (s *stint) report() {
 	defer s.callback.Unlock()
 	s.Progress(Progress{
 		Chain: s.chain.number, Iteration: s.chain.iteration, Total: *run.Warmup + s.draws*run.Thin,
-		Warmup: s.chain.iteration < *run.Warmup,
+		Warmup: s.chain.iteration < *run.Warmup, Expected: *run.Warmup + max(s.draws, s.expected)*run.Thin,
 	})
 }

@@ -32,7 +32,7 @@ type progressEvent struct {
 func (e *events) progress(of progressEvent) func(engine.Progress) {
 	of.kind = kind{"progress"}
 	return func(now engine.Progress) {
-		of.Chain, of.Iteration, of.Total, of.Warmup = now.Chain, now.Iteration, now.Total, now.Warmup
+		of.Chain, of.Iteration, of.Total, of.Warmup = now.Chain, now.Iteration, now.Expected, now.Warmup
 		e.send(of)
 	}
 }

@@ -55,7 +55,7 @@ func (p *progress) update(now engine.Progress) {
 	if p.bars == nil {
 		if time.Since(c.logged) >= logEvery {
 			c.logged = time.Now()
-			fmt.Fprintf(p.w, "chain %d: %s, iteration %d of %d\n", now.Chain, c.phase(), now.Iteration, now.Total)
+			fmt.Fprintf(p.w, "chain %d: %s, iteration %d of %d\n", now.Chain, c.phase(), now.Iteration, now.Expected)
 		}
 		return
 	}
@@ -64,7 +64,7 @@ func (p *progress) update(now engine.Progress) {
 			mpb.PrependDecorators(decor.Any(func(decor.Statistics) string { return fmt.Sprintf("chain %d %-8s", now.Chain, c.phase()) })),
 			mpb.AppendDecorators(decor.CountersNoUnit("%d/%d ", decor.WCSyncSpace), decor.Elapsed(decor.ET_STYLE_GO)))
 	}
-	c.bar.SetTotal(int64(now.Total), false)
+	c.bar.SetTotal(int64(now.Expected), false)
 	c.bar.SetCurrent(int64(now.Iteration))
 }
 

@@ -28,7 +28,7 @@ new_display <- function(quiet, terms) {
   list(show = if (quiet) identity else show, close = function() draw(""))
 }
 
-# It counts iterations rather than per cent, since the total grows until the edges are precise.
+# It counts iterations rather than per cent, since the total is an estimate until the edges are precise.
 progress_line <- function(event, iterations) {
   share <- min(iterations / max(event$total, 1), 1)
   width <- max(min(getOption("width") - 50, 30), 5)

@@ -4,9 +4,9 @@ package gauge
 
 // Gauge reads the running summary of a node in one chain.
 type Gauge interface {
-	// Exceeds takes the same gauge of every chain, in order, while they stand still. It returns
-	// true only if the node would publish a network with a Monte Carlo error above limit.
-	Exceeds(chains []Gauge, limit float64) bool
+	// Above takes the same gauge of every chain, in order, while they stand still. It returns one
+	// of the Monte Carlo errors above limit that the node would publish for a network, or else 0.
+	Above(chains []Gauge, limit float64) float64
 }
 
 // Panel is a node's scope that takes gauges, until the node has been linked.

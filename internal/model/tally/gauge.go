@@ -9,27 +9,27 @@ type Gauge struct {
 	suspect int
 }
 
-// Exceeds reports whether any edge of the pooled chains has an error above limit.
-func (g *Gauge) Exceeds(chains []gauge.Gauge, limit float64) bool {
+// Above returns the error of an edge of the pooled chains that is above limit, or 0 if there is none.
+func (g *Gauge) Above(chains []gauge.Gauge, limit float64) float64 {
 	var pool Pool
 	for _, chain := range chains {
 		other, ok := chain.(*Gauge)
 		if !ok {
-			return false
+			return 0
 		}
 		pool.Add(other.Network)
 	}
 	if g.Network.pairs() == 0 {
-		return false
+		return 0
 	}
-	if pool.standardError(g.suspect) > limit {
-		return true
+	if e := pool.standardError(g.suspect); e > limit {
+		return e
 	}
-	worst := limit
+	worst := 0.0
 	for pair := range g.Network.pairs() {
-		if e := pool.standardError(pair); e > worst {
+		if e := pool.standardError(pair); e > max(worst, limit) {
 			worst, g.suspect = e, pair
 		}
 	}
-	return worst > limit
+	return worst
 }

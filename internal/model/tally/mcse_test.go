@@ -178,7 +178,7 @@ func TestTheGaugeAgreesWithThePool(t *testing.T) {
 		for _, edge := range e.runTo(draws).Network(func(int, int) float64 { return 0.5 }).Edges {
 			worst = max(worst, edge.MCSE)
 		}
-		if first.Exceeds(all, worst) || !first.Exceeds(all, math.Nextafter(worst, 0)) {
+		if first.Above(all, worst) != 0 || first.Above(all, math.Nextafter(worst, 0)) != worst {
 			t.Errorf("%d draws: the gauge does not turn at %g", draws, worst)
 		}
 	}
