@@ -130,7 +130,11 @@ func (s *Spec) Compile(ctx context.Context, registry Registry) (*Model, error) {
 		return nil, err
 	}
 	for _, data := range slices.Backward(m.plan.Data) {
-		m.plan.Warnings = slices.Concat(data.unreadNotices(), m.plan.Warnings)
+		notices := slices.Clone(data.unreadNotices())
+		for k := 0; k < len(notices) && len(m.plan.Data) > 1; k++ {
+			notices[k] = data.Name() + ": " + notices[k]
+		}
+		m.plan.Warnings = slices.Concat(notices, m.plan.Warnings)
 	}
 	m.plan.noteDoubts()
 	m.plan.Files = slices.Compact(slices.Sorted(slices.Values(slices.Concat(m.plan.Files, sortedKeys(m.matrices), sortedKeys(m.pairs)))))

@@ -59,7 +59,7 @@ func TestOnlyManyDivergencesAreAFault(t *testing.T) {
 			t.Errorf("%d in 1000: faults %q, warnings %q", divergent, faults, warnings)
 		}
 		for _, message := range append(faults, warnings...) {
-			if !strings.Contains(message, `type = "nuts", targets = ["a", "b"] and target_accept = 0.95`) {
+			if !strings.Contains(message, `target_accept = 0.95 in a [[moves]] table with type = "nuts" and targets = ["a", "b"]`) {
 				t.Errorf("the cure is missing from %q", message)
 			}
 		}
