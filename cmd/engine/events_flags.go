@@ -20,13 +20,13 @@ type describedFlag struct {
 	Help string `json:"help"`
 }
 
-// flagsOf lists each command's own flags.
+// flagsOf lists the flags of each command that a user may give.
 func flagsOf(root *cobra.Command) flagsEvent {
 	e := flagsEvent{kind{"flags"}, map[string][]describedFlag{}}
 	for _, cmd := range root.Commands() {
 		flags := []describedFlag{}
 		cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
-			if f.Name == "help" {
+			if f.Name == "help" || f.Hidden {
 				return
 			}
 			_, help := pflag.UnquoteUsage(f)

@@ -42,6 +42,8 @@ func (f *modelFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&f.SharedGraph, "shared-graph", false, "give the groups one graph, with strengths of their own")
 	flags.StringVar(&f.ContrastThreshold, "contrast-threshold", "", "the `size` above which a difference of partial correlations between groups counts (default 0.1)")
 	flags.StringVar(&f.Layer, "layer", "", "the `model` of the rows: gaussian, copula, studentt, counts or dpmixture (default: copula if a column is ordinal)")
+	flags.StringSliceVar(&f.Ordinal, "ordinal", nil, "for a client: `names` of columns that hold ordered categories")
+	flags.Lookup("ordinal").Hidden = true
 	flags.StringVar(&f.Offset, "offset", "", "for counts: the `column` of each row's depth (default: a free depth for each row)")
 	flags.StringVar(&f.MinPrevalence, "min-prevalence", "", "for counts: keep the columns that are above zero in this `share` of the rows (default 0.1)")
 	flags.StringVar(&f.EdgePrior, "edge-prior", "", "the prior `probability` of an edge, learn or blocks (default: 5 neighbours each, at most 0.5)")

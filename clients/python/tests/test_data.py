@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -112,6 +113,25 @@ def test_groups_and_where_take_labels(values, labels):
     assert variables(fit, values[0]) == list("abcd")
     part = wishbone.fit(frame, where={"g": values[1]}, **QUICK)
     assert same_draws(part.folder, wishbone.fit(chain()[40:], **QUICK).folder)
+
+
+def test_a_long_ordered_scale_selects_the_copula():
+    ratings = pd.Categorical(list(range(16)) * 5, ordered=True)
+    frame = chain().assign(**{"0, to 15": ratings})
+    assert "copula, because of 1 column of ordered categories" in str(wishbone.fit(frame, **QUICK))
+    assert "layer: gaussian" in str(wishbone.fit(frame, exclude=["0, to 15"], **QUICK))
+
+
+def test_categories_serve_a_spec_as_an_index():
+    frame = pd.DataFrame({"y": [0.0, 10.0] * 8, "id": pd.Categorical([330, 308] * 8)})
+    frame["scale"] = pd.Categorical(range(16), ordered=True)
+    nodes = {
+        "m": {"type": "flat", "size": 2},
+        "y": {"type": "normal", "mean": "m[factor(d.id)]", "sd": 0.01, "observed": "d.y"},
+    }
+    with warnings.catch_warnings(action="error"):
+        means = wishbone.run({"data": {"d": frame}, "nodes": nodes}, seed=1).summary["mean"]
+    assert list(means[:2]) == pytest.approx([10, 0], abs=0.01)
 
 
 def test_codes_with_no_order_are_no_variable():

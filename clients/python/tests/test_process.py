@@ -71,6 +71,7 @@ def test_ctrl_c_leaves_a_run_that_resumes_and_no_process(session):
     stopped = wishbone.load(folder)
     assert stopped.status == "interrupted"
     assert "PARTIAL" in repr(stopped)
+    assert "converged" not in repr(stopped).lower().partition("\n")[0]
     draws = len(stopped.draws) + 50
     assert same_draws(stopped.resume(draws=draws).folder, wishbone.fit(chain(), **ENDLESS | {"draws": draws}).folder)
 

@@ -1,5 +1,5 @@
 # The options that name several columns, and all that name columns.
-name_lists <- c("columns", "exclude", "adjust", "factor")
+name_lists <- c("columns", "exclude", "adjust", "factor", "ordinal")
 column_options <- c(name_lists, "group", "subject", "day", "time", "offset")
 
 # The arguments of the calling function that are not NULL.

@@ -35,6 +35,8 @@ write_frame <- function(data, options, path, whole = TRUE) {
   if (whole) {
     options$exclude <- c(options$exclude, coded_factors(columns[setdiff(free, named)], options$columns))
   }
+  # With more than ten ranks, the engine must be told that they are categories. That is a flag, and no key of a spec.
+  options$ordinal <- names(Filter(function(x) is.ordered(x) && nlevels(x) > 10, columns))
   write_columns(Map(plain_column, columns, names(columns) %in% labelled), path)
   c(Filter(length, options), literal = TRUE)
 }

@@ -4,6 +4,9 @@ print.wishbone_fit <- function(x, rows = 10, ...) {
   draws <- unlist(x$info$draws)
   warnings <- as.character(unlist(x$info$warnings))
   verdict <- if (x$converged) "converged" else "NOT CONVERGED"
+  if (x$info$status != "complete") {
+    verdict <- if (x$converged) "PARTIAL" else "PARTIAL and not yet reliable"
+  }
   cat(sprintf("Wishbone fit: %s draws from %d chains, %s\n", big(sum(draws)), length(draws), verdict))
   print_wrapped(attr(x, "choices"))
   for (name in utils::head(x$networks, 6)) {

@@ -25,6 +25,7 @@ with_spec <- function(spec, data, use) {
       file <- file.path(stage, sprintf("data-%d.csv", at))
       whole <- any(vapply(spec$nodes, function(node) identical(as.list(node)$observed, name), NA))
       keys <- c(write_frame(keys$file, keys[names(keys) != "file"], file, whole), file = file)
+      keys$ordinal <- NULL
       files[[file]] <- sprintf("the data frame %s", r_quote(name))
     }
     spec$data[[at]] <- data_keys(keys, home)

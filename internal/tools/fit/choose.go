@@ -20,6 +20,8 @@ type Options struct {
 	Table table.Options
 	// Layer is "gaussian", "copula", "studentt", "counts" or "dpmixture".
 	Layer string
+	// Ordinal names columns that a client knows to hold ordered categories, however many.
+	Ordinal []string
 	// Offset names the column of each row's depth, and MinPrevalence is the share of the rows in which
 	// a column must be above zero. Both are for counts.
 	Offset, MinPrevalence string

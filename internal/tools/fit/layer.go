@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"slices"
+
 	"github.com/wishbone/wishbone/internal/base/suggest"
 	"github.com/wishbone/wishbone/internal/output/describe"
 	"github.com/wishbone/wishbone/internal/table"
@@ -30,11 +32,13 @@ func hasHeavyTie(c table.Column, rows int) bool {
 }
 
 func (c *Choice) chooseLayer(t *table.Table) {
-	var ordinal, tied []string
+	var ordinal, declared, tied []string
 	var example table.Column
 	for _, column := range t.Columns {
 		if isOrdinal(column, t.Rows) {
 			ordinal = append(ordinal, column.Name)
+		} else if slices.Contains(c.Ordinal, column.Name) {
+			declared = append(declared, column.Name)
 		} else if hasHeavyTie(column, t.Rows) {
 			if tied = append(tied, column.Name); column.Tied > example.Tied {
 				example = column
@@ -50,6 +54,9 @@ func (c *Choice) chooseLayer(t *table.Table) {
 	case ordinal != nil:
 		c.Layer = "copula"
 		c.say("layer", "copula, because of %s with at most %d values, such as %q", describe.Count(len(ordinal), "column"), ordinalLevels, ordinal[0])
+	case declared != nil:
+		c.Layer = "copula"
+		c.say("layer", "copula, because of %s of ordered categories, such as %q", describe.Count(len(declared), "column"), declared[0])
 	case tied != nil:
 		c.Layer = "copula"
 		c.say("layer", "copula, because of a heavy tie in %s, such as %q, which is %g in %.0f%% of the rows",

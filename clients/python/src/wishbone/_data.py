@@ -23,6 +23,7 @@ Table: TypeAlias = "pd.DataFrame | ArrayLike | Mapping[str, ArrayLike]"
 
 FILE_OPTIONS = ("delimiter", "decimal", "encoding", "header", "skip", "header_rows", "sheet", "literal")
 _CELLS_AT_ONCE = 200_000
+_SEEN_AS_ORDINAL = 10  # with more ranks than this, the engine must be told that they are categories
 
 
 def as_frame(data: object) -> pd.DataFrame:
@@ -41,10 +42,12 @@ def as_frame(data: object) -> pd.DataFrame:
     raise TypeError(f"the data must be a data frame, a matrix or a file's path, not {type(data).__name__}")
 
 
-def write(data: object, path: Path, options: Mapping[str, object]) -> dict[str, object]:
+def write(data: object, path: Path, options: Mapping[str, object], *, whole: bool = True) -> dict[str, object]:
     """Write the data as CSV, and return the options under which the engine reads them as they were meant.
 
     The options are the keywords of `fit`, or the keys of a spec's data set, which have the same names.
+    `whole` says that the columns are all variables unless left out, and not only there for expressions to name.
+    The result's "ordinal", if it has one, is a flag of `fit` and no key of a spec.
     """
     options = dict(options)
     for key in FILE_OPTIONS:
@@ -69,7 +72,7 @@ def write(data: object, path: Path, options: Mapping[str, object]) -> dict[str, 
     if not columns or not len(frame):
         raise InputError(f"the data frame has {len(frame)} rows and {len(columns)} columns", "give one with data")
     _write_rows(path, {name: roles.prepare(name, column) for name, column in columns.items()}, roles.labels)
-    return roles.settled()
+    return roles.settled(whole=whole)
 
 
 def _turned(frame: pd.DataFrame) -> pd.DataFrame:
@@ -116,6 +119,7 @@ class _Roles:
         self.named = {*self._one.values(), *self._where, *(name for each in self._lists.values() for name in each)}
         self.named -= {*self._lists["exclude"]} - self.labels - {*self._one.values()}
         self._codes: list[str] = []
+        self._long_scales: list[str] = []
 
     def prepare(self, name: str, column: pd.Series) -> pd.Series:
         if column.dtype.kind == "c":
@@ -154,22 +158,25 @@ class _Roles:
                 f"na={min(taken)} would also match an answer in {name!r}, whose ordered categories count from 1",
                 "set the missing cells to NaN in the data frame, and leave out na=",
             )
+        if len(ranks) > _SEEN_AS_ORDINAL:
+            self._long_scales.append(name)
         if name in self._where:
             self._where[name] = ranks.get(self._where[name], 0)
         numbers = np.array([*(ranks.get(level, np.nan) for level in column.cat.categories), np.nan])
         return pd.Series(numbers[column.cat.codes])
 
-    def settled(self) -> dict[str, object]:
+    def settled(self, *, whole: bool) -> dict[str, object]:
         """Return the options as the columns that were prepared need them."""
         wanted = self._lists["columns"]
-        if self._codes and (not wanted or any("*" in name or ":" in name for name in wanted)):
+        codes = self._codes if whole else []
+        if codes and (not wanted or any("*" in name or ":" in name for name in wanted)):
             warn(
                 WishboneWarning(
-                    f"left out the categories with no order: {', '.join(map(repr, self._codes))}. To adjust for one, "
+                    f"left out the categories with no order: {', '.join(map(repr, codes))}. To adjust for one, "
                     "name it in factor=; to make it a variable, give it an order with .cat.as_ordered()"
                 )
             )
-        lists = self._lists | {"exclude": self._lists["exclude"] + self._codes}
+        lists = self._lists | {"exclude": self._lists["exclude"] + codes, "ordinal": self._long_scales}
         options = {key: value for key, value in self._options.items() if key == "columns" or key not in lists}
         options |= {key: chosen for key, chosen in lists.items() if chosen}
         return options | ({"where": self._where} if self._where else {}) | self._one | {"literal": True}

@@ -152,7 +152,7 @@ def _joined(texts: Iterable[str]) -> str:
 
 
 def _texts(key: str, value: object) -> list[str]:
-    if key in NAME_LISTS:
+    if key in (*NAME_LISTS, "ordinal"):
         chosen = names(value)
         if key == "columns" and not chosen:
             raise InputError("columns= names no column", "leave it out to use them all")

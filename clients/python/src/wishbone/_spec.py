@@ -36,7 +36,11 @@ def prepare(spec: Spec, data: SpecData | None, scratch: Scratch) -> Path:
         path = Path(spec).expanduser().absolute()
         base, tables = path.parent, _read(path)
     if sets := _data_sets(_section(tables.get("data", {}), "data"), data):
-        tables["data"] = {name: _settled(name, keys, base, scratch) for name, keys in sets.items()}
+        nodes = _section(tables.get("nodes") or {}, "nodes").values()
+        observed = [node.get("observed") for node in nodes if isinstance(node, Mapping)]
+        tables["data"] = {
+            name: _settled(name, keys, base, scratch, whole=name in observed) for name, keys in sets.items()
+        }
     for name in tables.keys() & {"nodes", "moves"}:
         tables[name] = _anchored(tables[name], base)
     # A plugin's command runs in the spec's folder, also when the run is resumed.
@@ -87,14 +91,14 @@ def _data_sets(sets: dict[str, object], data: SpecData | None) -> dict[str, dict
     return found
 
 
-def _settled(name: str, keys: dict[str, object], base: Path, scratch: Scratch) -> dict[str, object]:
+def _settled(name: str, keys: dict[str, object], base: Path, scratch: Scratch, *, whole: bool) -> dict[str, object]:
     keys = {key: value for key, value in keys.items() if value is not None}
     source = keys.pop("file", None)
     if isinstance(source, str | os.PathLike):
         keys["file"] = base / Path(source).expanduser()
     elif source is not None:
         path = scratch.file(name, f"the data frame {name!r}")
-        keys = _data.write(source, path, keys) | {"file": path}
+        keys = _data.write(source, path, keys, whole=whole) | {"file": path, "ordinal": None}
     if isinstance(where := keys.get("where"), Mapping):
         keys["where"] = {label(column): label(value) for column, value in where.items()}
     if "levels" in keys:

@@ -26,6 +26,8 @@ def describe(fit: Fit) -> str:
         return f"Wishbone run whose folder is gone: {fit.folder}"
     draws = manifest.get("draws") or []
     verdict = "converged" if fit.converged else "NOT CONVERGED"
+    if fit.status != "complete":
+        verdict = "not finished" if fit.converged else "not finished and not yet reliable"
     lines = [f"Wishbone run: {_count(sum(draws), 'draw')} from {_count(len(draws), 'chain')}, {verdict}"]
     if not fit.tables:
         lines = ["Wishbone run with no results yet"]

@@ -53,7 +53,7 @@ test_that("a time limit leaves a run that says so", {
   needs_engine()
   seen <- warnings_of(result <- fit(swiss, warmup = 1e8, max_time = 0.2))
   expect_match(vapply(seen, conditionMessage, ""), "resume(", fixed = TRUE, all = FALSE)
-  expect_output(print(result), "not finished")
+  expect_output(print(result), "chains, PARTIAL.*not finished")
   expect_error(weights(result), "resume")
 })
 

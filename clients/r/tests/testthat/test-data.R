@@ -53,6 +53,13 @@ test_that("each ordered factor keeps its own order, and logicals and gaps carry 
   expect_identical(result$info$data[[1]]$missing, 4L)
 })
 
+test_that("a long ordered scale selects the copula", {
+  frame <- normal_frame()
+  frame[["0, to 14"]] <- ordered(rep(0:14, 4))
+  expect_match(attr(quick(frame), "choices"), "copula, because of 1 column of ordered categories", all = FALSE)
+  expect_match(attr(quick(frame, exclude = "0, to 14"), "choices"), "layer: gaussian", all = FALSE)
+})
+
 test_that("marks of missing values apply to labels, not ranks", {
   frame <- normal_frame()
   frame$q <- ordered(rep(c("no", "unsure", "yes"), 20))
