@@ -56,7 +56,7 @@ func benchmarks() []benchmark {
 		{"pumps", "ten pumps, beside JAGS", pumps().compare},
 		{"schools", "eight schools, beside JAGS", eightSchools().compare},
 		{"poisson", "Poisson counts with 1,000 random effects, beside JAGS", randomEffects(1000).compare},
-		{"posteriors", "17 public posteriors and four simulated ones, beside Stan", posteriorsCase},
+		{"posteriors", "17 public posteriors and 12 simulated ones, beside Stan", posteriorsCase},
 		{"effects", "a sweep over 10,000 random effects against one over 1,000", effectsScaling},
 		{"soak", "1,000 kills at random moments, after which every run must end with the same bytes", soak},
 		{"plugin", "one plugin call, and the copula as a child process", pluginCase},

@@ -22,12 +22,13 @@ func keepMemoryLow() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	debug.SetGCPercent(12)
+	debug.SetGCPercent(-1) // or else each few pieces of the ballast would cost a collection
 	// Go clears, and so touches, the whole of an array that overlaps used memory. Hence the pieces.
 	var ballast [ballastBytes >> 20][]byte
 	for i := range ballast {
 		ballast[i] = make([]byte, 1<<20)
 	}
+	debug.SetGCPercent(12)
 	// A checkpoint seldom fits the gaps that earlier arrays have left, so those go back to the system.
 	// It is dropped after the collection that it has set off, so another follows in the next quiet spell.
 	var tidied, before uint64
