@@ -25,8 +25,12 @@ type pretuned struct{ *normal }
 func (n pretuned) Chart(adjoints engine.Adjoints) (engine.Chart, error) {
 	chart, err := n.normal.Chart(adjoints)
 	if w, ok := chart.(*whitening); ok {
-		for i := range w.weight {
-			w.weight[i], w.shift[i] = float64(i%3), math.Sin(float64(i))
+		for i := range w.shift {
+			row := w.weight[i*w.block:][:w.block]
+			for k := range row {
+				row[k] = 0.3
+			}
+			row[i%w.block], w.shift[i] = 0.3*float64(w.block-1)+float64(i%3), math.Sin(float64(i))
 		}
 	}
 	return chart, err

@@ -74,23 +74,30 @@ nodes.y = {type = "dirichlet", alpha = "4 * w + a", observed = "d"}`, "d.csv", s
 
 // Under a normal likelihood the stand-in is exact, so that the coordinates become standard normal.
 func TestTheChartLearnsANormalLikelihood(t *testing.T) {
-	model := modeltest.Compile(t, `data.d = {file = "d.csv"}
-nodes.x = {type = "mvnormal", mean = [1, 0, -1], covariance = `+matrixText+`}
-nodes.y = {type = "normal", mean = "x", sd = [0.1, 1, 3], observed = "d.y"}`, "d.csv", "y\n3\n-1\n2\n")
-	target, _ := gradienttest.Probe(t, model.Spec(), builtin.Registry(), "x")
-	g, err := engine.GradientOf(target)
-	modeltest.Must(t, err)
-	rng, gradient := rand.New(rand.NewPCG(1, 1)), make([]float64, 3)
-	for range 10 {
-		g.Evaluate([]float64{rng.Float64(), rng.Float64(), rng.Float64()}, gradient)
-		g.Observe()
-	}
-	if !g.Retune() {
-		t.Fatal("the chart did not change")
-	}
-	u := []float64{0.5, -2, 1}
-	g.Evaluate(u, gradient)
-	for i := range u {
-		expect(t, "a derivative", gradient[i], -u[i])
+	for _, c := range []struct{ size, mean string }{{"3", "x"}, {"[2, 3]", "x[1, ] + sum(x[1, ])"}} {
+		model := modeltest.Compile(t, `data.d = {file = "d.csv"}
+nodes.x = {type = "mvnormal", size = `+c.size+`, mean = [1, 0, -1], covariance = `+matrixText+`}
+nodes.y = {type = "normal", mean = "`+c.mean+`", sd = [0.1, 1, 3], observed = "d.y"}`, "d.csv", "y\n3\n-1\n2\n")
+		target, _ := gradienttest.Probe(t, model.Spec(), builtin.Registry(), "x")
+		g, err := engine.GradientOf(target)
+		modeltest.Must(t, err)
+		rng, u, gradient := rand.New(rand.NewPCG(1, 1)), make([]float64, g.Len()), make([]float64, g.Len())
+		evaluate := func() {
+			for i := range u {
+				u[i] = rng.NormFloat64()
+			}
+			g.Evaluate(u, gradient)
+		}
+		for range 30 {
+			evaluate()
+			g.Observe()
+		}
+		if !g.Retune() {
+			t.Fatal("the chart did not change")
+		}
+		evaluate()
+		for i := range u {
+			expect(t, "a derivative", gradient[i], -u[i])
+		}
 	}
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // whitening is the chart of a latent normal node. It whitens each row x, with mean m, under the
-// prior times a stand-in for the likelihood, exp(hᵀx - xᵀDx/2) with D diagonal, much as Murray
-// and Adams (2010) do with surrogate data. With c = h - Dm,
+// prior times a stand-in for the likelihood, exp(hᵀx - xᵀDx/2) with D diagonal unless the rows are short,
+// much as Murray and Adams (2010) do with surrogate data. With c = h - Dm,
 //
 //	covariance UᵀU:  x = m + Uᵀv,  Q = I + UDUᵀ,  b = Uc
 //	precision P:     x = m + v,    Q = P + D,     b = c
@@ -42,7 +42,7 @@ func (n *normal) Chart(adjoints engine.Adjoints) (engine.Chart, error) {
 		return nil, err
 	}
 	p, cells := n.width, n.Cells()
-	w := &whitening{taped: t, standIn: newStandIn(cells), factors: make([]float64, cells*p)}
+	w := &whitening{taped: t, standIn: newStandIn(cells, blockFor(n.rows, p)), factors: make([]float64, cells*p)}
 	w.c, w.t, w.v = make([]float64, cells), make([]float64, cells), make([]float64, cells)
 	w.pull, w.bBar, w.spare = make([]float64, p), make([]float64, p), make([]float64, p)
 	w.qBar, w.matrixBar, w.scaled = make([]float64, p*p), make([]float64, p*p), make([]float64, p*p)
@@ -74,11 +74,15 @@ func (w *whitening) prepare() bool {
 		return false
 	}
 	mean := w.tape.Value(meanRoot)
-	for i := range w.c {
-		w.c[i] = w.shift[i] - w.weight[i]*at(mean, i)
-	}
 	for row := range w.rows {
-		t := w.row(w.t, row)
+		t, c, first := w.row(w.t, row), w.row(w.c, row), row*w.width
+		for j := range t {
+			t[j] = at(mean, first+j)
+		}
+		w.weigh(c, first, t)
+		for j, pull := range c {
+			c[j] = w.shift[first+j] - pull
+		}
 		if w.law.byPrecision {
 			copy(t, w.row(w.c, row))
 		} else {
@@ -93,17 +97,23 @@ func (w *whitening) factorRows() bool {
 	p := w.width
 	w.factored, w.logDet = 0, 0
 	for row := range w.rows {
-		q, weight := w.factorOf(row), w.row(w.weight, row)
+		q, weight := w.factorOf(row), w.weight[row*p*w.block:][:p*w.block]
 		if w.law.byPrecision {
 			copy(q, w.law.matrix)
-			for j, d := range weight {
-				q[j*p+j] += d
+			for at, d := range weight {
+				if w.block == 1 {
+					at *= p + 1
+				}
+				q[at] += d
 			}
 		} else {
 			clear(q)
-			for j, d := range weight {
-				q[j*p+j] = 1
-				kernel.Affine(w.row(w.scaled, j), d, w.row(w.law.lower, j), 0)
+			for j := range p {
+				if q[j*p+j] = 1; w.block == 1 {
+					kernel.Affine(w.row(w.scaled, j), weight[j], w.row(w.law.lower, j), 0)
+				} else {
+					mulT(w.row(w.scaled, j), w.law.lower, w.row(weight, j))
+				}
 			}
 			linalg.AddTMulUpper(p, p, w.law.lower, p, w.scaled, p, q, p)
 		}
@@ -209,8 +219,10 @@ func (w *whitening) backToCoordinates(row int, uBar []float64) {
 			cBar = w.spare
 			mulT(cBar, w.law.upper, w.bBar)
 		}
+		weighed := w.scaled[:p]
+		w.weigh(weighed, row*p, cBar)
 		for j, pull := range w.pull {
-			addAt(meanBar, row*p+j, pull-w.weight[row*p+j]*cBar[j])
+			addAt(meanBar, row*p+j, pull-weighed[j])
 		}
 	}
 }
@@ -234,9 +246,9 @@ func (w *whitening) backToMatrix(row int, uBar []float64) {
 	}
 	addOuter(w.matrixBar, v, w.pull)
 	addOuter(w.matrixBar, w.bBar, w.row(w.c, row))
-	clear(w.scaled)
 	for j := range p {
-		kernel.AddProduct(w.row(w.scaled, j), -2, w.row(w.law.upper, j), w.row(w.weight, row))
+		w.weigh(w.row(w.scaled, j), row*p, w.row(w.law.upper, j))
 	}
+	kernel.Affine(w.scaled, -2, w.scaled, 0)
 	linalg.AddTMulUpper(p, p, w.qBar, p, w.scaled, p, w.matrixBar, p)
 }
