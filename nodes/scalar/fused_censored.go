@@ -16,7 +16,7 @@ func (s *differential) fuseSurvival(adjoints engine.Adjoints, args []*expr.Expr)
 	if s.dx != nil || !n.info.Observed || n.isCut() || len(s.x) < manyCells {
 		return nil
 	}
-	if _, isNormal := n.family.(normal); !isNormal && slices.Contains(n.value.Data(), 0) {
+	if !n.support.has(-1) && slices.Contains(n.value.Data(), 0) {
 		return nil // which has no logarithm
 	}
 	switch f := n.family.(type) {
@@ -27,6 +27,14 @@ func (s *differential) fuseSurvival(adjoints engine.Adjoints, args []*expr.Expr)
 	case logNormal:
 		if n.censored != nil && each(0) && s.args[1].single() {
 			s.sum = s.censoredNormal(s.logCells(), false)
+		}
+	case logistic:
+		if each(0) && s.args[1].single() {
+			s.sum = s.standardised(s.logisticTerms())
+		}
+	case laplace:
+		if n.censored == nil && each(0) && s.args[1].single() {
+			s.sum = s.standardised(laplaceTerms)
 		}
 	case weibull:
 		if each(1) && s.args[0].single() {
@@ -100,6 +108,48 @@ func (s *differential) censoredNormal(x []float64, byPrecision bool) func() floa
 			spread.add(0, -inLogRoot/v)
 		}
 		return exact*(math.Log(root)-logRootTwoPi) - squares/2 + kernel.Sum(tails.logs)
+	}
+}
+
+// standardised serves a law of location + scale·z. terms returns the sum of the cells' terms in z, and stores their slopes.
+func (s *differential) standardised(terms func(slopes, z []float64) float64) func() float64 {
+	location, scale := &s.args[0], &s.args[1]
+	places, _ := s.sides()
+	exact, z, slopes := float64(len(s.x)-len(places)), make([]float64, len(s.x)), make([]float64, len(s.x))
+	s.constant = noConstant
+	return func() float64 {
+		v := scale.value[0]
+		if !positive.has(v) {
+			return math.Inf(-1)
+		}
+		subtract(z, s.x, location)
+		kernel.Affine(z, 1/v, z, 0)
+		sum := terms(slopes, z)
+		s.pull(location, -1/v, slopes)
+		scale.add(0, -(exact+kernel.Dot(slopes, z))/v)
+		return sum - exact*math.Log(v)
+	}
+}
+
+func laplaceTerms(slopes, z []float64) float64 {
+	for i, x := range z {
+		slopes[i] = math.Copysign(1, -x)
+	}
+	return kernel.Dot(slopes, z) - float64(len(z))*math.Ln2
+}
+
+// logisticTerms are a·z - b·log(1 + exp z). An exact cell has (a, b) = (1, 2), one that is at most its value (1, 1), and the rest (0, 1).
+func (s *differential) logisticTerms() func(slopes, z []float64) float64 {
+	a, b, softplus := slices.Repeat([]float64{1}, len(s.x)), slices.Repeat([]float64{2}, len(s.x)), make([]float64, len(s.x))
+	places, signs := s.sides()
+	for k, i := range places {
+		a[i], b[i] = max(signs[k], 0), 1
+	}
+	return func(slopes, z []float64) float64 {
+		kernel.Logistic(softplus, slopes, z)
+		kernel.Mul(slopes, slopes, b)
+		lessFrom(a, 1, slopes)
+		return kernel.Dot(a, z) - kernel.Dot(b, softplus)
 	}
 }
 

@@ -62,6 +62,8 @@ var gradientLaws = []struct{ name, keys, column string }{
 	{"weibull", `shape = "P", scale = "P", censored_below = "d.g == 1"`, "positive"},
 	{"weibull", `shape = "exp(c)", scale = "P", censored_below = "d.g == 1", censored_above = "d.g == 2"`, "positive"},
 	{"weibull", `shape = "exp(c)", scale = "P"`, "positive"},
+	{"logistic", `location = "R", scale = "exp(c)", censored_below = "d.g == 1", censored_above = "d.g == 2"`, "real"},
+	{"laplace", `location = "R", scale = "exp(c)"`, "real"},
 	{"exponential", `rate = "P", censored_above = "d.g == 2"`, "positive"},
 	{"normal", `mean = "R", sd = "exp(c)", censored_below = "d.g == 1", censored_above = "d.g == 2"`, "real"},
 	{"normal", `mean = "R", precision = "400 * exp(c)", censored_below = "d.g == 1"`, "real"},

@@ -42,6 +42,8 @@ func TestDensityOfManyCellsIsTheSumOfItsTerms(t *testing.T) {
 		`type = "log-normal", meanlog = "b[1] * d.k", sdlog = "s + 0", observed = "d.x", censored_above = "d.yes == 1"`,
 		`type = "normal", mean = "b[1] * d.k", sd = "s / 50", observed = "d.x", censored_above = "d.k == 1", censored_below = "d.k == 2"`,
 		`type = "weibull", shape = "s + 0", scale = "exp(b[1] * d.k)", observed = "d.x", censored_above = "d.k == 1", censored_below = "d.k == 2"`,
+		`type = "logistic", location = "b[1] * d.x", scale = "s + 0", observed = "d.k", censored_above = "d.k == 1", censored_below = "d.k == 2"`,
+		`type = "laplace", location = "b[1] * d.x", scale = "s + 0", observed = "d.k"`,
 		`type = "exponential", rate = "exp(b[1] * d.x)", observed = "d.x", censored_above = "d.yes == 1"`,
 		`type = "exponential", rate = "exp(b[1] * d.x)", observed = "d.k", censored_above = "d.yes == 1"`,
 	} {
