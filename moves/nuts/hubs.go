@@ -67,6 +67,9 @@ func layOut(target engine.Target, limit int) (l layout, err error) {
 	return l, nil
 }
 
+// needs is about the number of pairs that give every short node its rows.
+func (h *hubs) needs() int { return 2*len(h.few)*(1+len(h.parts)) + 2 }
+
 // choose returns at most so many hubs, those of the short nodes and then the most tied.
 func (h *hubs) choose(w *window, most int) []int {
 	clear(h.xx)

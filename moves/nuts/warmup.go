@@ -101,7 +101,10 @@ func (m *move) retune(rng *engine.Rand, done int) {
 		return
 	}
 	m.reread()
-	w.size = 2 * firstWindow
+	if w.size = 2 * firstWindow; w.finder != nil {
+		// A window too short for all the hubs would forget how they are tied.
+		w.size = max(w.size, min(w.finder.hubs.needs(), 48))
+	}
 	if m.chosen.finite() {
 		w.step.restart(m.findStep(rng, w.step.current))
 	}
