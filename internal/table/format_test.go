@@ -133,6 +133,7 @@ func TestErrors(t *testing.T) {
 		"huge":              {content: "a,b\n1,2\n3,1e200\n", want: "too large"},
 		"tiny":              {content: "a,b\n1,1e-200\n3,2e-200\n", want: "rescale"},
 		"mixed marks":       {content: "a;b\n1.5;2,5\n3.5;4\n", want: "decimal mark"},
+		"a bad first cell":  {content: "sex,days\nm,about 2\nf,3\nm,4\nf,5\n", want: `"about 2" is not a number`},
 		"units":             {content: "a,b\ncm,kg\n1,2\n3,4\n", want: "header_rows = 2", key: "header_rows"},
 		"short row":         {content: "a,b,c\n1,2,3\n4,5\n6,7,8\n", want: "row 2 (line 3) has 2 cells"},
 		"short first row":   {content: "a,b,c\n4,5\n1,2,3\n6,7,8\n", want: "row 1 (line 2) has 2 cells"},

@@ -43,16 +43,24 @@ func (s *survey) labelRows(body []record) []record {
 	if n <= 0 {
 		return nil
 	}
-	// A word that comes again among the numbers is an answer, or a mark for none.
-	for _, j := range s.numeric {
-		if j >= len(body[0].cells) {
-			break
+	// A word that comes again below is an answer, or a mark for none. In a column of text, one that does not is a label.
+	answers, labels := 0, 0
+	for j, cell := range body[0].cells {
+		if _, k := s.notation.parse(cell); k != word {
+			continue
 		}
-		cell := body[0].cells[j]
-		again := func(rec record) bool { return j < len(rec.cells) && bytes.Equal(rec.cells[j], cell) }
-		if _, k := s.notation.parse(cell); k == word && slices.ContainsFunc(body[n:], again) {
+		again := slices.ContainsFunc(body[n:], func(rec record) bool { return j < len(rec.cells) && bytes.Equal(rec.cells[j], cell) })
+		switch numeric := slices.Contains(s.numeric, j); {
+		case numeric && again:
 			return nil
+		case again:
+			answers++
+		case !numeric:
+			labels++
 		}
+	}
+	if answers > labels {
+		return nil
 	}
 	return body[:n]
 }
