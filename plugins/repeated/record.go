@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wishbone/wishbone/engine"
+	"github.com/wishbone/wishbone/internal/base/gauge"
 	"github.com/wishbone/wishbone/internal/base/wire"
 	"github.com/wishbone/wishbone/internal/model/expr"
 	"github.com/wishbone/wishbone/internal/model/imputed"
@@ -29,6 +30,9 @@ func (r *record) open(ctx context.Context, scope engine.Scope, observed string, 
 	if size := data.p * data.p; data.timed {
 		r.arrows, r.sum, r.squares = tally.NewIndicators(size), make([]float64, size), make([]float64, size)
 		r.measures = measure.NewDirected(data.p)
+		if panel, ok := scope.(gauge.Panel); ok {
+			panel.Mount(r.arrows)
+		}
 	}
 	if data.partial == nil && data.blank == nil {
 		return nil

@@ -5,7 +5,7 @@ package gauge
 // Gauge reads the running summary of a node in one chain.
 type Gauge interface {
 	// Above takes the same gauge of every chain, in order, while they stand still. It returns one
-	// of the Monte Carlo errors above limit that the node would publish for a network, or else 0.
+	// of the Monte Carlo errors above limit that the node would publish for an edge or an arrow, or else 0.
 	Above(chains []Gauge, limit float64) float64
 }
 

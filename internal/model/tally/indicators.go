@@ -7,11 +7,14 @@ import (
 
 // Indicators summarises, for one chain, the probabilities of events other than the edges
 // of a graph, with the errors and Bayes factors that edges get.
-type Indicators struct{ events batches }
+type Indicators struct {
+	events  batches
+	suspect int // as in a [Gauge]
+}
 
 // NewIndicators returns an empty summary of so many events.
 func NewIndicators(events int) *Indicators {
-	return &Indicators{newBatches(events, leastTracks)}
+	return &Indicators{events: newBatches(events, leastTracks)}
 }
 
 // Add takes in the conditional probabilities of one draw.
