@@ -51,6 +51,9 @@ func printContrasts(w io.Writer, result *engine.Result) {
 	likely := len(slices.DeleteFunc(slices.Clone(probability), func(p float64) bool { return p <= 0.95 }))
 	fmt.Fprintf(w, "Contrasts between the groups: %d of %s of partial correlations above %g in size, with probability above 0.95.\n\n",
 		likely, describe.Count(len(probability), "difference"), threshold)
+	if caution := describe.ContrastCaution(result); caution != "" && likely > 0 {
+		fmt.Fprint(w, caution, "\n\n")
+	}
 	var rows [][]string
 	for _, i := range leadingRows(len(probability), func(a, b int) int {
 		return cmp.Or(cmp.Compare(probability[b], probability[a]), cmp.Compare(math.Abs(difference[b]), math.Abs(difference[a])))

@@ -27,3 +27,12 @@ func Judge(result *engine.Result) Verdict {
 	}
 	return Verdict{"Converged", "✓ Converged", "The chains agree, and every estimate is precise enough to read.", "good"}
 }
+
+// ContrastCaution qualifies the count of clear contrasts. It is empty unless the groups have graphs of their own.
+func ContrastCaution(result *engine.Result) string {
+	if result.Table("differences") == nil {
+		return ""
+	}
+	return "With a graph for each group, a few pairs in a hundred can pass by chance, where one group shows an edge that the other misses. " +
+		"A shared graph is the stricter check."
+}

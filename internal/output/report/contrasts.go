@@ -21,6 +21,7 @@ type contrastsView struct {
 	// Threshold is the size of difference that the probabilities are about, or 0 if that is not known.
 	Threshold float64       `json:"threshold"`
 	Pairs     []*comparison `json:"pairs"`
+	Caution   string        `json:"-"`
 }
 
 type comparison struct {
@@ -52,13 +53,13 @@ func newContrastsView(result *engine.Result) *contrastsView {
 		}
 		return index[key]
 	}
-	t := result.Table("contrasts")
+	t, caution := result.Table("contrasts"), describe.ContrastCaution(result)
 	second, from, to := describe.Texts(t, "second"), describe.Texts(t, "from"), describe.Texts(t, "to")
 	difference, probability := describe.Numbers(t, "difference"), describe.Numbers(t, "probability")
 	for row, first := range describe.Texts(t, "first") {
 		c := pair(first, second[row])
 		if c.Total++; probability[row] >= clearContrast {
-			c.Clear++
+			c.Clear, v.Caution = c.Clear+1, caution
 		}
 		if !math.IsNaN(difference[row]) {
 			c.rows = append(c.rows, row)
