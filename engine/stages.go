@@ -10,7 +10,27 @@ import (
 )
 
 // stagesOf builds the stages of a gradient, and returns them in order with the adjoints that they share.
-func stagesOf(targets []*vertex) (stages []stage, _ [][]float64, err error) {
+// A tuned chart is only a gain in speed, so one that waits on a node which waits on it gives way to the usual coordinates.
+func stagesOf(targets []*vertex) ([]stage, [][]float64, error) {
+	plain := map[*vertex]bool{}
+	for {
+		stages, adjoints, err := buildStages(targets, plain)
+		if err != nil {
+			return nil, nil, err
+		}
+		stages, stuck := inReadingOrder(stages, adjoints)
+		if stuck == nil {
+			return stages, slices.Collect(maps.Values(adjoints)), nil
+		}
+		if _, tuned := As[TunedChart](stuck.chart); !tuned {
+			return nil, nil, fmt.Errorf("%w: the coordinates of %s depend on a node that depends on them", ErrNoGradient, stuck.vertex.name)
+		}
+		plain[stuck.vertex] = true
+	}
+}
+
+// buildStages returns them parents first, with the adjoint of each varying value that one of them reads.
+func buildStages(targets []*vertex, plain map[*vertex]bool) (stages []stage, _ map[*Value][]float64, err error) {
 	involved, varies := map[*vertex]bool{}, map[*Value]bool{}
 	for _, target := range targets {
 		involved[target], varies[target.node.Value()] = true, true
@@ -34,7 +54,7 @@ func stagesOf(targets []*vertex) (stages []stage, _ [][]float64, err error) {
 			return adjoints[value]
 		}
 		if slices.Contains(targets, v) {
-			s.chart, err = v.chart(adjoint)
+			s.chart, err = v.chart(adjoint, plain[v])
 		} else {
 			s.differential, err = v.differential(adjoint)
 		}
@@ -44,19 +64,19 @@ func stagesOf(targets []*vertex) (stages []stage, _ [][]float64, err error) {
 		stages = append(stages, s)
 	}
 	slices.Reverse(stages)
-	stages, err = inReadingOrder(stages, varies)
-	return stages, slices.Collect(maps.Values(adjoints)), err
+	return stages, adjoints, nil
 }
 
-// inReadingOrder puts each stage after those that set what it reads. A chart may read more than its node's parents.
-func inReadingOrder(waiting []stage, varies map[*Value]bool) (ordered []stage, _ error) {
+// inReadingOrder puts each stage after those that set what it reads. A chart may read more than its node's parents,
+// so there may be no such order. It then returns the first stage that is stuck.
+func inReadingOrder(waiting []stage, adjoints map[*Value][]float64) (ordered []stage, stuck *stage) {
 	set := map[*Value]bool{}
 	for len(waiting) > 0 {
 		next := slices.IndexFunc(waiting, func(s stage) bool {
-			return !slices.ContainsFunc(s.reads, func(v *Value) bool { return varies[v] && !set[v] && v != s.vertex.node.Value() })
+			return !slices.ContainsFunc(s.reads, func(v *Value) bool { return adjoints[v] != nil && !set[v] && v != s.vertex.node.Value() })
 		})
 		if next < 0 {
-			return nil, fmt.Errorf("%w: the coordinates of %s depend on a node that depends on them", ErrNoGradient, waiting[0].vertex.name)
+			return nil, &waiting[0]
 		}
 		set[waiting[next].vertex.node.Value()] = true
 		ordered = append(ordered, waiting[next])
@@ -73,8 +93,8 @@ func (v *vertex) differential(adjoints Adjoints) (Differential, error) {
 	return node.Differentiate(adjoints)
 }
 
-func (v *vertex) chart(adjoints Adjoints) (Chart, error) {
-	if node, ok := As[Charted](v.node); ok {
+func (v *vertex) chart(adjoints Adjoints, plain bool) (Chart, error) {
+	if node, ok := As[Charted](v.node); ok && !plain {
 		if chart, err := node.Chart(adjoints); chart != nil || err != nil {
 			return chart, err
 		}

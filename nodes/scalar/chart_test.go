@@ -53,6 +53,10 @@ nodes.y = { type = "normal", mean = "theta", sd = "d.se", observed = "d.effect" 
 nodes.l = { type = "half-normal", size = 8, sd = 1 }
 nodes.eta = { type = "normal", size = 8, mean = 0, sd = 1 }
 nodes.y = { type = "normal", mean = "mu + eta * tau * l", sd = "d.se", observed = "d.effect" }`, []string{"eta", "l", "tau"}},
+	"each the other's scale": {schoolsData + `
+nodes.x = { type = "normal", size = 8, mean = 0, sd = "tau" }
+nodes.w = { type = "normal", size = 8, mean = 1, sd = 0.3 }
+nodes.y = { type = "normal", mean = "mu + x * w", sd = "d.se", observed = "d.effect" }`, []string{"x", "w", "tau"}},
 	"Student-t": {schoolsData + `
 nodes.x = { type = "student-t", size = 8, df = "2 + tau", location = "mu", scale = "tau" }
 nodes.y = { type = "normal", mean = "x", sd = "d.se", observed = "d.effect" }`, []string{"x", "mu", "tau"}},
