@@ -221,6 +221,7 @@ func TestDoubtsOfEachKind(t *testing.T) {
 	turned("unlike rows", "transposed", "name", "k%d", "thing%c", 8)
 	turned("merely wide", "", "name", "k%d", "thing%c", 0)
 	turned("samples in rows", "", "sample", "gene%d", "S%c", 8)
+	numbers("even steps", "", "", 60, func(i int) []float64 { return append(m.normal(3, 0.3), float64(4+2*(i%3))) })
 }
 
 const missingCode = "missing-code"

@@ -137,7 +137,7 @@ func alike(labels []string) []string {
 }
 
 func (t *Table) describeLinks(l *series.Links) {
-	const cure = `; time_step = "next" in a spec, or --time-step next, links each row to the next however far`
+	const cure = `; --time-step next links each row to the next, however far`
 	if l.Close > 0 {
 		t.Notices = append(t.Notices, fmt.Sprintf("a new stretch starts at %s whose gap to the row before is at most half the step of %s%s", plural(l.Close, "row"), l.Step, cure))
 	}

@@ -26,6 +26,7 @@ type outpost struct {
 	cells         int
 	integer       bool
 	gap, width    float64 // from the rest, and of the rest
+	step          float64 // from the edge to the next value
 	edge, floor   float64 // the nearest value of the rest, and its lowest
 	atEdge, inner float64 // cells at the edge, and at the next value
 }
@@ -42,6 +43,7 @@ func outposts(c Column, near, far *tail, sign float64) []outpost {
 		o.codes, o.cells = append(slices.Clone(o.codes), sign*near.values[k-1]), o.cells+near.counts[k-1]
 		o.gap, o.width = near.values[k-1]-near.values[k], near.values[k]+far.values[opposite]
 		o.edge, o.atEdge, o.inner = sign*near.values[k], float64(near.counts[k]), float64(near.counts[k+1])
+		o.step = near.values[k] - near.values[k+1]
 		o.floor = min(o.edge, -sign*far.values[opposite])
 		if o.width > 0 {
 			found = append(found, o)
@@ -80,7 +82,7 @@ func (o *outpost) isMissing(known bool, p int) bool {
 		return len(o.codes) == 1 && (repeats > 2 && (cliff || spike) || known && o.width >= 3)
 	case !o.integer || code < 0:
 		return far > 0.5 && (repeats > 1 || known) && math.Abs(code) >= 7
-	case code < o.edge || o.floor < -3 || o.gap < 2:
+	case code < o.edge || o.floor < -3 || o.gap < 2 || o.gap == o.step: // as in 4, 6, 8
 		return false
 	}
 	// 7, 8 or 9 above a short scale. This is about minus the log of the chance that a tail of counts,

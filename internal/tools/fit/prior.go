@@ -60,7 +60,11 @@ func (c *Choice) choosePriors() {
 			prior, digits = math.Min(priorDegree/float64(c.Variables-1), 0.5), 2
 		}
 		c.EdgePrior = strconv.FormatFloat(prior, 'g', digits, 64)
-		c.say("edge prior", "%s, which expects each variable to have %s neighbours", c.EdgePrior, describe.Number(prior*float64(c.Variables-1), 2))
+		neighbours := describe.Number(prior*float64(c.Variables-1), 2) + " neighbours"
+		if neighbours == "1 neighbours" {
+			neighbours = "1 neighbour"
+		}
+		c.say("edge prior", "%s, which expects each variable to have %s", c.EdgePrior, neighbours)
 	}
 	if c.Scale == learn {
 		c.say("G-Wishart", "df %s, and a scale that is learned for each variable", c.df())
