@@ -49,6 +49,7 @@ type Chart interface {
 }
 
 // TunedChart is a [Chart] that learns its map in the warm-up, such as how far to centre an effect.
+// It is passed over for the usual coordinates if it reads a node whose own coordinates wait on it.
 type TunedChart interface {
 	Chart
 	Stateful
