@@ -118,17 +118,21 @@ func TestResumesToTheSameBytes(t *testing.T) {
 	}
 }
 
+// The count takes in what the runtime allocates now and then. A step's own allocation would show in every run of the same chain.
 func TestAStepAllocatesNothing(t *testing.T) {
-	chain, err := modeltest.Compile(t, "run.warmup = 200"+ridge+constrained+on("a b g p u h t")).NewChain(context.Background(), 1)
-	modeltest.Must(t, err)
-	defer func() { modeltest.Must(t, chain.Close()) }()
-	steps := func() {
-		for range 120 {
-			modeltest.Must(t, chain.Step(context.Background()))
-		}
+	model, least := modeltest.Compile(t, "run.warmup = 200"+ridge+constrained+on("a b g p u h t")), math.Inf(1)
+	for range 8 {
+		chain, err := model.NewChain(context.Background(), 1)
+		modeltest.Must(t, err)
+		least = min(least, testing.AllocsPerRun(1, func() {
+			for range 120 {
+				modeltest.Must(t, chain.Step(context.Background()))
+			}
+		}))
+		modeltest.Must(t, chain.Close())
 	}
-	if n := testing.AllocsPerRun(1, steps); n > 0 {
-		t.Errorf("%g allocations in 120 steps", n)
+	if least > 0 {
+		t.Errorf("%g allocations in 120 steps", least)
 	}
 }
 

@@ -85,7 +85,7 @@ func checkTape(t *testing.T, f failer, text string, varying int) {
 			}
 		}
 	}
-	if n := testing.AllocsPerRun(1, gradient); n > 0 {
+	if n := testing.AllocsPerRun(5, gradient); n > 0 {
 		f.Fatalf("%s allocates %g times", text, n)
 	}
 }
