@@ -31,7 +31,7 @@ func (r *record) open(ctx context.Context, scope engine.Scope, observed string, 
 		r.arrows, r.sum, r.squares = tally.NewIndicators(size), make([]float64, size), make([]float64, size)
 		r.measures = measure.NewDirected(data.p)
 		if panel, ok := scope.(gauge.Panel); ok {
-			panel.Mount(r.arrows)
+			panel.Mount(r.arrows.Gauge())
 		}
 	}
 	if data.partial == nil && data.blank == nil {

@@ -8,38 +8,41 @@ import (
 // Indicators summarises, for one chain, the probabilities of events other than the edges
 // of a graph, with the errors and Bayes factors that edges get.
 type Indicators struct {
-	events  batches
-	suspect int // as in a [Gauge]
+	// events has only edges, so that it can be pooled and gauged as a network is.
+	events Network
 }
 
 // NewIndicators returns an empty summary of so many events.
 func NewIndicators(events int) *Indicators {
-	return &Indicators{events: newBatches(events, leastTracks)}
+	return &Indicators{Network{edges: newBatches(events, leastTracks)}}
 }
 
 // Add takes in the conditional probabilities of one draw.
 func (t *Indicators) Add(chances []float64) {
-	kernel.Axpy(t.events.sum, 1, chances)
-	t.events.endDraw()
+	kernel.Axpy(t.events.edges.sum, 1, chances)
+	t.events.edges.endDraw()
 }
 
 // Draws is the number of draws in the summary.
-func (t *Indicators) Draws() int { return t.events.draws }
+func (t *Indicators) Draws() int { return t.events.edges.draws }
+
+// Gauge reads the summary as it grows.
+func (t *Indicators) Gauge() *Gauge { return &Gauge{Network: &t.events} }
 
 // Save writes the summary.
 func (t *Indicators) Save(w *wire.Writer) {
 	if w.Int(t.Draws()); t.Draws() > 0 {
-		t.events.save(w)
+		t.events.edges.save(w)
 	}
 }
 
 // Load replaces the summary with what Save wrote.
 func (t *Indicators) Load(r *wire.Reader) {
-	*t = *NewIndicators(len(t.events.sum))
+	*t = *NewIndicators(len(t.events.edges.sum))
 	if draws := r.Int(); draws < 0 {
 		r.Fail()
 	} else if draws > 0 {
-		t.events.load(r, draws)
+		t.events.edges.load(r, draws)
 	}
 }
 
@@ -48,8 +51,8 @@ func PoolIndicators(chains []*Indicators, prior float64) (probability, mcse, fac
 	var pool Pool
 	events := 0
 	for _, chain := range chains {
-		pool.Add(&Network{edges: chain.events})
-		events = len(chain.events.sum)
+		pool.Add(&chain.events)
+		events = len(chain.events.edges.sum)
 	}
 	probability, mcse, factor = make([]float64, events), make([]float64, events), make([]float64, events)
 	for event := range events {
