@@ -35,7 +35,7 @@ func (s *differential) fuse(adjoints engine.Adjoints, args []*expr.Expr) error {
 		return s.fuseNormal(adjoints, args, f.byPrecision, s.x)
 	case logNormal:
 		if s.dx == nil {
-			return s.fuseLogNormal(adjoints, args)
+			return s.fuseNormal(adjoints, args, false, s.logCells())
 		}
 	case bernoulli, binomial, poisson, negativeBinomial:
 		return s.fuseCounts(adjoints, args)
@@ -135,8 +135,8 @@ func (s *differential) prior(f shaped) func() float64 {
 func (s *differential) student(df, location, scale *operand) func() float64 {
 	n := float64(len(s.x))
 	r, logs := make([]float64, len(s.x)), make([]float64, len(s.x))
-	if df.varies() {
-		s.constant = func() float64 { return -n * math.Log(math.Pi) / 2 }
+	if df.varies() { // as that of a Cauchy law never does, so sum leaves out more
+		s.addConstant(-n * math.Log(math.Pi) / 2)
 	}
 	return func() float64 {
 		nu, sigma := df.value[0], scale.value[0]

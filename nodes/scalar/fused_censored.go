@@ -82,9 +82,7 @@ func (s *differential) censoredNormal(x []float64, byPrecision bool) func() floa
 	places, signs := s.sides()
 	exact := float64(len(x) - len(places))
 	z, tails := make([]float64, len(x)), newLogCDFs(len(places))
-	if s.constant == nil {
-		s.constant = noConstant
-	}
+	s.addConstant(-exact * logRootTwoPi)
 	return func() float64 {
 		v := spread.value[0]
 		if !positive.has(v) {
@@ -107,7 +105,7 @@ func (s *differential) censoredNormal(x []float64, byPrecision bool) func() floa
 		} else {
 			spread.add(0, -inLogRoot/v)
 		}
-		return exact*(math.Log(root)-logRootTwoPi) - squares/2 + kernel.Sum(tails.logs)
+		return exact*math.Log(root) - squares/2 + kernel.Sum(tails.logs)
 	}
 }
 

@@ -39,6 +39,7 @@ func (s *differential) pull(location *operand, weight float64, r []float64) {
 
 // fuseNormal serves normal cells x. Many that are held are replaced by sufficient statistics where few suffice.
 func (s *differential) fuseNormal(adjoints engine.Adjoints, args []*expr.Expr, byPrecision bool, x []float64) error {
+	s.addConstant(-float64(len(x)) * logRootTwoPi)
 	if s.dx == nil && len(x) >= 2*manyCells && !s.whole {
 		if err := s.fuseGroups(adjoints, args, byPrecision, x); err != nil || s.sum != nil {
 			return err
@@ -61,13 +62,6 @@ func (s *differential) fuseNormal(adjoints engine.Adjoints, args []*expr.Expr, b
 		s.sum = s.unequalNormal(x, -0.5)
 	}
 	return nil
-}
-
-func (s *differential) fuseLogNormal(adjoints engine.Adjoints, args []*expr.Expr) error {
-	logs := s.logCells()
-	jacobian := s.constant
-	s.constant = func() float64 { return jacobian() - float64(len(logs))*logRootTwoPi }
-	return s.fuseNormal(adjoints, args, false, logs)
 }
 
 // fuseRegression serves one spread, and a mean that is linear in a few numbers. It leaves sum nil for any others.

@@ -60,6 +60,15 @@ type differential struct {
 
 func noConstant() float64 { return 0 }
 
+// addConstant adds to the constant, if there is one already, as the Jacobian of logged cells is.
+func (s *differential) addConstant(c float64) {
+	rest := s.constant
+	if rest == nil {
+		rest = noConstant
+	}
+	s.constant = func() float64 { return rest() + c }
+}
+
 // cell is the element of the node at a place in x.
 func (s *differential) cell(place int) int {
 	if s.cells != nil {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/wishbone/wishbone/engine"
 	"github.com/wishbone/wishbone/internal/model/expr"
-	"github.com/wishbone/wishbone/internal/numeric/kernel"
 )
 
 // wholeDensity returns a function that gives the log density of many observations over whole
@@ -61,9 +60,6 @@ func (n *node) vectorised() func() float64 {
 		args[k] = operandOf(tape, k)
 	}
 	sum := n.cellSum(args, isLinked)
-	if f, isNormal := n.family.(normal); isNormal && n.plainLaw() {
-		sum = n.normalSum(&args[0], &args[1], f.byPrecision)
-	}
 	return func() float64 {
 		tape.Forward()
 		return sum()
@@ -90,28 +86,5 @@ func (n *node) cellSum(args []operand, isLinked bool) func() float64 {
 			}
 		}
 		return sum
-	}
-}
-
-func (n *node) normalSum(mean, spread *operand, byPrecision bool) func() float64 {
-	count := float64(n.Terms())
-	r, logs := make([]float64, n.Terms()), make([]float64, len(spread.value))
-	power := -1.0 // of the spread, in the density's constant
-	if byPrecision {
-		power = 0.5
-	}
-	return func() float64 {
-		subtract(r, n.value.Data(), mean)
-		var squares, sumLogs float64
-		if spread.single() {
-			squares, sumLogs = kernel.Dot(r, r)*precisionOf(spread.value[0], byPrecision), count*math.Log(spread.value[0])
-		} else {
-			for i, residual := range r {
-				squares += residual * residual * precisionOf(spread.value[i], byPrecision)
-			}
-			kernel.Log(logs, spread.value)
-			sumLogs = kernel.Sum(logs)
-		}
-		return power*sumLogs - squares/2 - count*logRootTwoPi
 	}
 }
