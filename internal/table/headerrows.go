@@ -50,7 +50,7 @@ func (s *survey) labelRows(body []record) []record {
 			continue
 		}
 		again := slices.ContainsFunc(body[n:], func(rec record) bool { return j < len(rec.cells) && bytes.Equal(rec.cells[j], cell) })
-		switch numeric := slices.Contains(s.numeric, j); {
+		switch _, numeric := slices.BinarySearch(s.numeric, j); {
 		case numeric && again:
 			return nil
 		case again:

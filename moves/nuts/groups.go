@@ -85,12 +85,13 @@ func candidatesAmong(ctx context.Context, open []engine.Target) (candidates []*c
 // the two would hold each other in place wherever the data are weak.
 func isEffect(target engine.Target, open []engine.Target) bool {
 	node, ok := engine.As[expr.Described](target.Node())
-	if !ok || node.Law().Kind != expr.Normal || len(target.Node().Value().Data()) == 1 {
+	if !ok || len(target.Node().Value().Data()) == 1 {
 		return false
 	}
-	return slices.ContainsFunc(open, func(other engine.Target) bool {
+	law := node.Law()
+	return law.Kind == expr.Normal && slices.ContainsFunc(open, func(other engine.Target) bool {
 		info := other.Node().Info()
-		return !info.Observed && info.Domain.Kind == engine.Continuous && slices.Contains(node.Law().Parents, other.Node().Value())
+		return !info.Observed && info.Domain.Kind == engine.Continuous && slices.Contains(law.Parents, other.Node().Value())
 	})
 }
 
