@@ -137,7 +137,7 @@ func alike(labels []string) []string {
 }
 
 func (t *Table) describeLinks(l *series.Links) {
-	const cure = `; --time-step next links each row to the next, however far`
+	const cure = `; to link each row to the next however far, set time_step = "next" (the flag is --time-step)`
 	if l.Close > 0 {
 		t.Notices = append(t.Notices, fmt.Sprintf("a new stretch starts at %s whose gap to the row before is at most half the step of %s%s", plural(l.Close, "row"), l.Step, cure))
 	}
