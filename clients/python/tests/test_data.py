@@ -134,6 +134,16 @@ def test_categories_serve_a_spec_as_an_index():
     assert list(means[:2]) == pytest.approx([10, 0], abs=0.01)
 
 
+def test_codes_with_no_order_stay_out_of_a_matrix():
+    design = pd.DataFrame({"x": range(6), "region": pd.Categorical([1, 2, 3] * 2)})
+    nodes = {
+        "b": {"type": "normal", "mean": 0, "sd": 1, "size": 1},
+        "y": {"type": "normal", "mean": "X %*% b", "sd": 1, "observed": "X.x"},
+    }
+    with pytest.warns(wishbone.WishboneWarning, match="no order: 'region'"):
+        wishbone.run({"data": {"X": design}, "nodes": nodes}, seed=1)
+
+
 def test_codes_with_no_order_are_no_variable():
     frame = chain().assign(region=pd.Categorical([1, 2, 3, 4] * 20))
     with pytest.warns(wishbone.WishboneWarning, match="no order: 'region'"):

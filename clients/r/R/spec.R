@@ -23,7 +23,7 @@ with_spec <- function(spec, data, use) {
     keys <- spec$data[[at]]
     if (is_table(keys$file)) {
       file <- file.path(stage, sprintf("data-%d.csv", at))
-      whole <- any(vapply(spec$nodes, function(node) identical(as.list(node)$observed, name), NA))
+      whole <- reads_whole(spec$nodes, name)
       keys <- c(write_frame(keys$file, keys[names(keys) != "file"], file, whole), file = file)
       keys$ordinal <- NULL
       files[[file]] <- sprintf("the data frame %s", r_quote(name))
@@ -32,6 +32,12 @@ with_spec <- function(spec, data, use) {
   }
   spec$nodes <- if (!is.null(spec$nodes)) lapply(spec$nodes, anchor_files, home)
   use(write_utf8(as_toml(spec), path), list(files = files))
+}
+
+# Whether a node names the data set without a column, as observed = "d" and "d %*% b" do.
+reads_whole <- function(nodes, name) {
+  texts <- unlist(lapply(nodes, function(node) Filter(is_string, as.list(node))))
+  any(grepl(sprintf("(*UCP)(?<![\\w.])\\Q%s\\E(?![\\w.])", name), texts, perl = TRUE))
 }
 
 read_spec <- function(path) {

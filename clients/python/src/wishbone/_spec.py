@@ -36,10 +36,9 @@ def prepare(spec: Spec, data: SpecData | None, scratch: Scratch) -> Path:
         path = Path(spec).expanduser().absolute()
         base, tables = path.parent, _read(path)
     if sets := _data_sets(_section(tables.get("data", {}), "data"), data):
-        nodes = _section(tables.get("nodes") or {}, "nodes").values()
-        observed = [node.get("observed") for node in nodes if isinstance(node, Mapping)]
+        nodes = _section(tables.get("nodes") or {}, "nodes")
         tables["data"] = {
-            name: _settled(name, keys, base, scratch, whole=name in observed) for name, keys in sets.items()
+            name: _settled(name, keys, base, scratch, whole=_read_whole(name, nodes)) for name, keys in sets.items()
         }
     for name in tables.keys() & {"nodes", "moves"}:
         tables[name] = _anchored(tables[name], base)
@@ -89,6 +88,13 @@ def _data_sets(sets: dict[str, object], data: SpecData | None) -> dict[str, dict
             keys = {key: value for key, value in keys.items() if key not in _data.FILE_OPTIONS}
         found[name] = keys | {"file": table}
     return found
+
+
+def _read_whole(name: str, nodes: Mapping[str, object]) -> bool:
+    """Tell whether a node names the data set without a column, as `observed = "d"` and `"d %*% b"` do."""
+    bare = re.compile(rf"(?<![\w.]){re.escape(str(name))}(?![\w.])")
+    values = (value for node in nodes.values() if isinstance(node, Mapping) for value in node.values())
+    return any(isinstance(value, str) and bare.search(value) for value in values)
 
 
 def _settled(name: str, keys: dict[str, object], base: Path, scratch: Scratch, *, whole: bool) -> dict[str, object]:

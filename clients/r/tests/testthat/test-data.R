@@ -60,6 +60,15 @@ test_that("a long ordered scale selects the copula", {
   expect_match(attr(quick(frame, exclude = "0, to 14"), "choices"), "layer: gaussian", all = FALSE)
 })
 
+test_that("a factor with no order stays out of a matrix", {
+  design <- data.frame(x = 1:6, region = factor(rep(1:3, 2)))
+  nodes <- list(
+    b = list(type = "normal", mean = 0, sd = 1, size = 1),
+    y = list(type = "normal", mean = "X %*% b", sd = 1, observed = "X.x")
+  )
+  expect_warning(run(list(nodes = nodes), data = list(X = design), seed = 1), 'left out "region"')
+})
+
 test_that("marks of missing values apply to labels, not ranks", {
   frame <- normal_frame()
   frame$q <- ordered(rep(c("no", "unsure", "yes"), 20))
